@@ -2,6 +2,7 @@
 //! a row and a writer here; the command's `--format` and every formula then have it.
 
 use std::fmt::Write;
+use std::iter::once;
 use std::str::FromStr;
 
 use serde::Serialize;
@@ -9,7 +10,7 @@ use sojourn_page::Document;
 use sojourn_print::{Dialect, Script};
 use sojourn_source::{Cause, Error, Result};
 
-use crate::answer::{AnswerJson, Printed, write_answer};
+use crate::answer::{Answer, AnswerJson, Printed, write_answer};
 use crate::json::to_json;
 use crate::math::ARTICLE_WIDTH;
 use crate::solve::Solution;
@@ -104,6 +105,17 @@ impl Solution {
             .iter()
             .for_each(|answer| write_answer(&mut document, answer, &self.symbols, ARTICLE_WIDTH));
         document.to_latex_fragment()
+    }
+
+    /// For each answer, its equation and then those of its parts. Each is two sides in plain LaTeX,
+    /// with no line breaks, for a page that does its own layout.
+    pub fn equations(&self) -> Vec<Vec<(String, String)>> {
+        let of = |answer: &Answer| {
+            let own = (self.symbols.of_query(answer.query()).latex, answer.latex());
+            let parts = answer.value.named_parts().iter();
+            once(own).chain(parts.map(|part| (part.name().latex(), part.value.latex()))).collect()
+        };
+        self.answers.iter().map(of).collect()
     }
 
     fn to_script(&self, dialect: Dialect) -> String {

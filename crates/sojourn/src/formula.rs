@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use sojourn_analysis::recipe::{Derived, Recipe};
 
-use crate::{Answer, Form, Format, Function, Model, Options, Result, Structure, Value, Warning};
+use crate::{
+    Answer, Form, Format, Function, Model, Options, Result, Solution, Structure, Value, Warning,
+};
 
 /// The result of one query, which may be a number too. It is cheap to clone, may be shared between
 /// threads, and keeps no derivation alive.
@@ -47,6 +49,11 @@ impl Formula {
     /// Its text, its LaTeX and its named parts.
     pub fn answer(&self) -> &Answer {
         self.0.answer()
+    }
+
+    /// It alone, as [`Model::solve`] would give it.
+    pub fn solution(&self) -> &Solution {
+        &self.0.solution
     }
 
     /// What kind of result it is.

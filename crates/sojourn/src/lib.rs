@@ -34,8 +34,14 @@
 //! | [`Cause`], [`Warning`] | Acting on errors and warnings without reading their words |
 //! | [`Monitor`] | Watching and cancelling work from another thread |
 
+// The command calls the library by its name, as any other program does.
+extern crate self as sojourn;
+
 mod analysis;
 mod builder;
+// For the program and for the Python package, which installs the same command.
+#[doc(hidden)]
+pub mod cli;
 mod commands;
 mod examples;
 mod formula;

@@ -42,9 +42,13 @@ impl Model {
 
     /// Reads `text` as if it were in a file called `name`.
     pub fn from_text(name: &str, text: &str) -> Result<Self> {
-        Ok(Self(
-            sojourn_model::Model::from_bytes(name, text.as_bytes(), &Default::default())?.into(),
-        ))
+        Self::from_text_with(name, text, &Options::new())
+    }
+
+    /// The same, within the limits of `options`.
+    pub fn from_text_with(name: &str, text: &str, options: &Options) -> Result<Self> {
+        let limits = &options.inner.overrides.limits;
+        Ok(Self(sojourn_model::Model::from_bytes(name, text.as_bytes(), limits)?.into()))
     }
 
     /// The name of its file.

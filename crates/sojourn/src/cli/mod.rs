@@ -16,16 +16,13 @@ mod solve;
 mod sweep;
 mod terminal;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use clap::{Parser, Subcommand};
 use sojourn::{ErrorKind, Monitor, Result};
 
+pub use common::form_named;
 use terminal::Terminal;
-
-/// A derivation makes millions of small allocations. A program that uses the library keeps its own.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// Describe a repairable system; get its formulas.
 ///
@@ -83,17 +80,25 @@ impl Command {
     }
 }
 
-fn main() -> ExitCode {
-    let command = Cli::parse().command;
+/// Runs the command on the standard streams, and gives its exit code. The first of `arguments` is
+/// the name of the program.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let command = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli.command,
+        Err(usage) => {
+            _ = usage.print();
+            return if usage.use_stderr() { 2 } else { 0 };
+        }
+    };
     let monitor = Monitor::new();
     let terminal = Terminal::new(&monitor);
     let outcome = monitor.run(|| command.run(&terminal));
     terminal.clear();
-    ExitCode::from(match outcome {
+    match outcome {
         Ok(holds) => u8::from(!holds),
         Err(error) => {
             terminal.say(&error.to_string());
             if error.kind() == ErrorKind::Limit { 3 } else { 2 }
         }
-    })
+    }
 }

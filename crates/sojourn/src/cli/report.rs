@@ -3,10 +3,10 @@
 use clap::Args;
 use sojourn::Result;
 
-use crate::common::{Input, assignment, borrowed};
-use crate::output::Output;
-use crate::sweep::borrowed_pairs;
-use crate::{Holds, Terminal};
+use super::common::{Input, assignment, borrowed};
+use super::output::Output;
+use super::sweep::borrowed_pairs;
+use super::{Holds, Terminal};
 
 const AFTER_HELP: &str = "\
 Examples:

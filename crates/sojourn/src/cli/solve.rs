@@ -5,8 +5,8 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use sojourn::{Format, Result};
 use sojourn_moments::Measure;
 
-use crate::common::{Input, borrowed};
-use crate::{Holds, Terminal};
+use super::common::{Input, borrowed};
+use super::{Holds, Terminal};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -3,8 +3,8 @@
 use clap::{ArgGroup, Args, ValueEnum};
 use sojourn::{Goal, Result};
 
-use crate::common::{Input, assignment};
-use crate::{Holds, Terminal};
+use super::common::{Input, assignment};
+use super::{Holds, Terminal};
 
 const AFTER_HELP: &str = "\
 A name that counts something, such as the size of a family, takes only integers.

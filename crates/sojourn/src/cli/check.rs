@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args, ValueEnum};
 use sojourn::{Agreement, Result};
 
-use crate::common::Settings;
-use crate::simulate::SamplingFlags;
-use crate::{Holds, Terminal};
+use super::common::Settings;
+use super::simulate::SamplingFlags;
+use super::{Holds, Terminal};
 
 const AFTER_HELP: &str = "\
 Examples:

@@ -3,7 +3,7 @@
 use clap::Args;
 use sojourn::{Example, Result};
 
-use crate::{Holds, Terminal};
+use super::{Holds, Terminal};
 
 const AFTER_HELP: &str = "\
 Examples:

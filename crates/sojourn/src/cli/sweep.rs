@@ -5,9 +5,9 @@ use std::sync::OnceLock;
 use clap::{Args, ValueEnum};
 use sojourn::{Result, Scale};
 
-use crate::common::{Input, assignment, borrowed};
-use crate::output::Output;
-use crate::{Holds, Terminal};
+use super::common::{Input, assignment, borrowed};
+use super::output::Output;
+use super::{Holds, Terminal};
 
 const AFTER_HELP: &str = "\
 VALUES is one of:

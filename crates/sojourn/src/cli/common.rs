@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use sojourn::{Form, Limit, Model, Options, Result};
+use sojourn::{Cause, Form, Limit, Model, Options, Result};
 
 /// Splits `NAME=VALUE` at its first equals sign.
 pub fn assignment(text: &str) -> Result<(String, String), String> {
@@ -48,6 +48,27 @@ enum FormFlag {
     Nested,
     /// A function of time with decimal coefficients
     Decimal,
+}
+
+impl From<FormFlag> for Form {
+    fn from(flag: FormFlag) -> Self {
+        match flag {
+            FormFlag::Auto => Form::Auto,
+            FormFlag::Expanded => Form::Expanded,
+            FormFlag::Nested => Form::Nested,
+            FormFlag::Decimal => Form::Decimal,
+        }
+    }
+}
+
+/// The form that `--form` calls `name`.
+pub fn form_named(name: &str) -> Result<Form> {
+    FormFlag::from_str(name, false).map(Form::from).map_err(|_| {
+        let flags = FormFlag::value_variants().iter().filter_map(ValueEnum::to_possible_value);
+        let names: Vec<String> = flags.map(|flag| format!("`{}`", flag.get_name())).collect();
+        let error = Cause::UnknownName.error(format!("unknown form `{name}`"));
+        error.help(format!("the forms are {}", names.join(", ")))
+    })
 }
 
 /// One model and the values for it.
@@ -120,12 +141,7 @@ struct LimitFlags {
 
 impl Settings {
     fn options(&self) -> Options {
-        let mut options = Options::new().form(match self.form {
-            FormFlag::Auto => Form::Auto,
-            FormFlag::Expanded => Form::Expanded,
-            FormFlag::Nested => Form::Nested,
-            FormFlag::Decimal => Form::Decimal,
-        });
+        let mut options = Options::new().form(self.form.into());
         options =
             self.digits.iter().fold(options, |options, &digits| options.digits(digits.into()));
         options = self.set.iter().fold(options, |options, (name, value)| options.set(name, value));

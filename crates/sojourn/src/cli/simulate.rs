@@ -3,8 +3,8 @@
 use clap::{Args, ValueEnum};
 use sojourn::{Result, Sampling};
 
-use crate::common::{Input, borrowed};
-use crate::{Holds, Terminal};
+use super::common::{Input, borrowed};
+use super::{Holds, Terminal};
 
 const AFTER_HELP: &str = "\
 Queries are those of `solve`. Every symbol needs a value and every clock a law; the clocks may

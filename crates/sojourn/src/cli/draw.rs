@@ -3,9 +3,9 @@
 use clap::{Args, ValueEnum};
 use sojourn::Result;
 
-use crate::common::Input;
-use crate::output::Output;
-use crate::{Holds, Terminal};
+use super::common::Input;
+use super::output::Output;
+use super::{Holds, Terminal};
 
 const AFTER_HELP: &str = "\
 Examples:

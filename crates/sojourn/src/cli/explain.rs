@@ -3,8 +3,8 @@
 use clap::{Args, ValueEnum};
 use sojourn::Result;
 
-use crate::common::Input;
-use crate::{Holds, Terminal};
+use super::common::Input;
+use super::{Holds, Terminal};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {

@@ -3,8 +3,8 @@
 use clap::{Args, ValueEnum};
 use sojourn::Result;
 
-use crate::common::Input;
-use crate::{Holds, Terminal};
+use super::common::Input;
+use super::{Holds, Terminal};
 
 const AFTER_HELP: &str = "\
 An elasticity of -2 says that 1% more of the parameter gives about 2% less of the result.

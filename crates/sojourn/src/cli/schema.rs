@@ -3,7 +3,7 @@
 use clap::Args;
 use sojourn::Result;
 
-use crate::{Holds, Terminal};
+use super::{Holds, Terminal};
 
 const AFTER_HELP: &str = r#"Example:
   sojourn schema > model.schema.json

@@ -5,7 +5,7 @@ use clap::{Args, CommandFactory};
 use clap_complete::Shell;
 use sojourn::{Example, Result};
 
-use crate::{Cli, Holds, Terminal};
+use super::{Cli, Holds, Terminal};
 
 const AFTER_HELP: &str = "\
 Examples:
