@@ -20,6 +20,7 @@ use crate::{Diagram, Equation, Phrase, Plot, Table};
 #[derive(Clone, Debug, Default)]
 pub struct Document {
     pub(crate) title: String,
+    pub(crate) is_numbered: bool,
     pub(crate) blocks: Vec<Block>,
 }
 
@@ -29,15 +30,38 @@ pub(crate) enum Block {
     Subheading(Phrase),
     Paragraph(Phrase),
     Equations(Vec<Equation>),
+    /// Equations that share one number.
+    EquationSet(Vec<Equation>),
     List(Vec<Phrase>),
     Table(Table),
-    Figure { scene: Scene, caption: Phrase },
+    Figure {
+        scene: Scene,
+        caption: Phrase,
+    },
 }
 
 impl Document {
     /// A document with no blocks yet. An empty title is left out.
     pub fn new(title: impl Into<String>) -> Self {
-        Self { title: title.into(), blocks: Vec::new() }
+        Self { title: title.into(), ..Self::default() }
+    }
+
+    /// The same as a paper: its LaTeX and HTML number the sections, equations and figures, and the
+    /// tables that have a [caption](Table::caption).
+    pub fn numbered(title: impl Into<String>) -> Self {
+        Self { is_numbered: true, ..Self::new(title) }
+    }
+
+    /// The number that the next figure will have.
+    pub fn next_figure(&self) -> usize {
+        1 + self.blocks.iter().filter(|it| matches!(it, Block::Figure { .. })).count()
+    }
+
+    /// The number that the next table with a caption will have.
+    pub fn next_table(&self) -> usize {
+        let has_caption =
+            |it: &&Block| matches!(it, Block::Table(table) if table.caption.is_some());
+        1 + self.blocks.iter().filter(has_caption).count()
     }
 
     /// Starts a section.
@@ -61,6 +85,13 @@ impl Document {
         if equations.is_empty() { self } else { self.push(Block::Equations(equations)) }
     }
 
+    /// Adds equations of one kind, unless there are none. In a [paper](Self::numbered) they share
+    /// one number, short ones stand side by side, and those with one left side form a chain.
+    pub fn equation_set(&mut self, equations: impl IntoIterator<Item = Equation>) -> &mut Self {
+        let equations: Vec<Equation> = equations.into_iter().collect();
+        if equations.is_empty() { self } else { self.push(Block::EquationSet(equations)) }
+    }
+
     /// Adds a bulleted list, unless it is empty.
     pub fn list(&mut self, items: impl IntoIterator<Item = impl Into<Phrase>>) -> &mut Self {
         let items: Vec<Phrase> = items.into_iter().map(Into::into).collect();
@@ -72,13 +103,14 @@ impl Document {
         if table.columns() == 0 { self } else { self.push(Block::Table(table)) }
     }
 
-    /// Adds a figure that holds `diagram`.
+    /// Adds a figure that holds `diagram`, without the key to its symbols.
     ///
     /// # Errors
     ///
     /// If the diagram is too large to lay out. The document is then unchanged.
     pub fn diagram(&mut self, diagram: &Diagram, caption: impl Into<Phrase>) -> Result<&mut Self> {
-        Ok(self.push(Block::Figure { scene: diagram.scene()?, caption: caption.into() }))
+        Ok(self
+            .push(Block::Figure { scene: diagram.scene_without_key()?, caption: caption.into() }))
     }
 
     /// Adds a figure that holds `plot`.
@@ -89,6 +121,16 @@ impl Document {
     /// Adds the blocks of `other`, without its title.
     pub fn append(&mut self, other: Document) -> &mut Self {
         self.blocks.extend(other.blocks);
+        self
+    }
+
+    /// Makes its sections parts of a section, for a document that it will be appended to.
+    pub fn demote_headings(&mut self) -> &mut Self {
+        for block in &mut self.blocks {
+            if let Block::Heading(heading) = block {
+                *block = Block::Subheading(std::mem::take(heading));
+            }
+        }
         self
     }
 

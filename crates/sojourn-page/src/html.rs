@@ -10,8 +10,28 @@ use crate::{Document, Equation, Math, Phrase, Table};
 /// The room for an equation, in em. A browser cannot shrink a line, so this has slack.
 const LINE: f64 = 0.88 * PAGE;
 
-/// However long the left side is, the right one is not broken into shorter lines than this.
-const LEAST_ROOM: f64 = 0.75 * LINE;
+/// The same on a phone, where a wider term is scrolled.
+const PHONE: f64 = 15.0;
+
+/// The pixels to a point under which a figure is scrolled, since its labels could not be read.
+const SMALLEST_FIGURE: f64 = 0.95;
+
+/// The converter leaves LaTeX's commands for these signs as they are, inside `\text`.
+const TEXT_SIGNS: [(&str, &str); 13] = [
+    (r"\_", "_"),
+    (r"\%", "%"),
+    (r"\&", "&"),
+    (r"\#", "#"),
+    (r"\$", "$"),
+    (r"\textasciicircum{}", "^"),
+    (r"\textasciitilde{}", "~"),
+    (r"\textless{}", "&lt;"),
+    (r"\textgreater{}", "&gt;"),
+    (r"\textbar{}", "|"),
+    (r"\{", "{"),
+    (r"\}", "}"),
+    (r"\textbackslash{}", "\\"),
+];
 
 /// `text` as character data or an attribute value, in HTML or XML.
 pub(crate) fn escape(text: &str) -> String {
@@ -24,7 +44,8 @@ impl Document {
     pub fn to_html(&self) -> String {
         let title = escape(&self.title);
         let heading = if title.is_empty() { String::new() } else { format!("<h1>{title}</h1>\n") };
-        let body: String = self.blocks.iter().map(block).collect();
+        let mut numbers = Numbers { are_shown: self.is_numbered, ..Numbers::default() };
+        let body: String = self.blocks.iter().map(|block| numbers.block(block)).collect();
         let style = include_str!("page.css");
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
@@ -35,20 +56,68 @@ impl Document {
     }
 }
 
-fn block(block: &Block) -> String {
-    match block {
-        Block::Heading(text) => format!("<h2>{}</h2>\n", phrase(text)),
-        Block::Subheading(text) => format!("<h3>{}</h3>\n", phrase(text)),
-        Block::Paragraph(text) => format!("<p>{}</p>\n", phrase(text)),
-        Block::Equations(equations) => equations.iter().map(equation).collect(),
-        Block::List(items) => format!("<ul>\n{}</ul>\n", each_in("li", items)),
-        Block::Table(it) => table(it),
-        Block::Figure { scene, caption } => {
-            format!(
-                "<figure>{}<figcaption>{}</figcaption></figure>\n",
-                scene.to_svg(),
-                phrase(caption)
-            )
+/// Counts what has been numbered so far. In a document without numbers it gives none.
+#[derive(Default)]
+struct Numbers {
+    are_shown: bool,
+    section: usize,
+    subsection: usize,
+    equation: usize,
+    figure: usize,
+    table: usize,
+}
+
+fn next(count: &mut usize) -> usize {
+    *count += 1;
+    *count
+}
+
+impl Numbers {
+    fn shown(&self, number: String) -> String {
+        if self.are_shown { number } else { String::new() }
+    }
+
+    /// `body` as a display with the next number.
+    fn display(&mut self, body: &str) -> String {
+        let tag = format!("<div class=\"tag\">({})</div>", next(&mut self.equation));
+        format!("<div class=\"display\"><div class=\"set\">{body}</div>{}</div>\n", self.shown(tag))
+    }
+
+    fn block(&mut self, block: &Block) -> String {
+        match block {
+            Block::Heading(text) => {
+                self.subsection = 0;
+                let number = format!("{}&emsp;", next(&mut self.section));
+                format!("<h2>{}{}</h2>\n", self.shown(number), phrase(text))
+            }
+            Block::Subheading(text) => {
+                let number = format!("{}.{}&emsp;", self.section, next(&mut self.subsection));
+                format!("<h3>{}{}</h3>\n", self.shown(number), phrase(text))
+            }
+            Block::Paragraph(text) => format!("<p>{}</p>\n", phrase(text)),
+            Block::Equations(all) => all.iter().map(|it| self.display(&equation(it))).collect(),
+            Block::EquationSet(all) => {
+                self.display(&Equation::chained(all).iter().map(equation).collect::<String>())
+            }
+            Block::List(items) => format!("<ul>\n{}</ul>\n", each_in("li", items)),
+            Block::Table(it) => match it.caption.as_ref().filter(|_| self.are_shown) {
+                Some(text) => {
+                    let (number, text) = (next(&mut self.table), phrase(text));
+                    format!("<p class=\"caption\">Table {number}: {text}</p>\n{}", table(it))
+                }
+                None => table(it),
+            },
+            Block::Figure { scene, caption } => {
+                let number = format!("Figure {}: ", next(&mut self.figure));
+                format!(
+                    "<figure><div class=\"drawing\"><div style=\"min-width: {:.0}px\">{}</div></div>\
+                     <figcaption>{}{}</figcaption></figure>\n",
+                    SMALLEST_FIGURE * 2.0 * scene.frame().half.x,
+                    scene.to_svg(),
+                    self.shown(number),
+                    phrase(caption)
+                )
+            }
         }
     }
 }
@@ -74,32 +143,41 @@ fn phrase(phrase: &Phrase) -> String {
             format!("<span class=\"number\">{}</span>", escape(text))
         }
         Inline::Text(text) => escape(text),
-        Inline::Math(math) => formula(math, &breaking::lines(&math.latex, PAGE / 2.0), "", " "),
+        Inline::Math(math) => formula(math, &breaking::terms(&math.latex, PHONE), ""),
     });
-    parts.collect()
+    let mut parts: Vec<String> = parts.collect();
+    // A browser would otherwise begin a line with the stop after a formula.
+    for at in 1..parts.len() {
+        if parts[at].starts_with(['.', ',', ';', ':', ')']) && !parts[at - 1].contains("<wbr>") {
+            let stop = parts[at].remove(0);
+            parts[at - 1] = format!("<span class=\"whole\">{}{stop}</span>", parts[at - 1]);
+        }
+    }
+    parts.concat()
 }
 
 fn equation(equation: &Equation) -> String {
     let Equation { left, right, lines } = equation;
     let lines = if lines.is_empty() { std::slice::from_ref(&right.latex) } else { lines };
-    let room = (LINE - breaking::width(&left.latex)).max(LEAST_ROOM);
-    let lines: Vec<String> = lines.iter().flat_map(|line| breaking::lines(line, room)).collect();
+    let lines = lines.iter().flat_map(|line| breaking::lines(line, LINE));
+    let terms: Vec<String> = lines.flat_map(|line| breaking::terms(&line, PHONE)).collect();
     let style = r"\displaystyle ";
     format!(
-        "<div class=\"equation\"><div>{}</div><div>=</div><div>{}</div></div>\n",
-        formula(left, &breaking::lines(&left.latex, LINE), style, "<br>"),
-        formula(right, &lines, style, "<br>"),
+        "<div class=\"equation\"><div>{}&nbsp;=</div><div>{}</div></div>\n",
+        formula(left, &breaking::terms(&left.latex, PHONE), style),
+        formula(right, &terms, style),
     )
 }
 
-/// The `lines` of `math` in MathML, or its text where they cannot be converted.
-fn formula(math: &Math, lines: &[String], style: &str, separator: &str) -> String {
-    let converted = lines.iter().enumerate().map(|(index, line)| {
+/// The `terms` of `math` in MathML, between which a browser may break the line; or its text, where
+/// they cannot be converted.
+fn formula(math: &Math, terms: &[String], style: &str) -> String {
+    let converted = terms.iter().enumerate().map(|(index, term)| {
         // After an empty group, a leading sign is spaced as an operator.
-        mathml(&format!("{style}{}{line}", if index == 0 { "" } else { "{}" }))
+        mathml(&format!("{style}{}{term}", if index == 0 { "" } else { "{}" }))
     });
     match converted.collect::<Option<Vec<String>>>() {
-        Some(lines) if !lines.is_empty() => lines.join(separator),
+        Some(terms) if !terms.is_empty() => terms.join("<wbr>"),
         _ => escape(&math.text),
     }
 }
@@ -113,5 +191,6 @@ fn mathml(latex: &str) -> Option<String> {
     let mut mathml = String::new();
     push_mathml(&mut mathml, events.into_iter(), RenderConfig::default()).ok()?;
     // The converter leaves these operators unescaped.
-    Some(mathml.replace("><</", ">&lt;</").replace(">&</", ">&amp;</"))
+    let mathml = mathml.replace("><</", ">&lt;</").replace(">&</", ">&amp;</");
+    Some(TEXT_SIGNS.iter().fold(mathml, |all, (command, sign)| all.replace(command, sign)))
 }

@@ -7,8 +7,9 @@
 //! | [`Diagram`] | SVG, PNG, TikZ, DOT |
 //! | [`Plot`] | SVG, PNG, TikZ |
 //!
-//! [`write_file`] saves any of them. Every title and name is shown as the text that it is, in
-//! every format. A character that pdflatex has no glyph for appears as its code, `[U+4E2D]`,
+//! [`write_file`] saves any of them, and [`wrapped`] fits text to a terminal. Every title and name
+//! is shown as the text that it is, in every format.
+//! A character that pdflatex has no glyph for appears as its code, `[U+4E2D]`,
 //! of which [`latex_warning`] tells.
 
 mod diagram;
@@ -23,6 +24,7 @@ mod scene;
 mod table;
 mod terminal;
 mod unshown;
+mod wrapping;
 
 pub use diagram::{Diagram, Node};
 pub use document::Document;
@@ -31,3 +33,4 @@ pub use phrase::{Equation, Math, Phrase};
 pub use plot::{Plot, Scale};
 pub use table::Table;
 pub use unshown::latex_warning;
+pub use wrapping::wrapped;

@@ -1,5 +1,7 @@
 //! The smallest parts of a page: formulas, equations and runs of text.
 
+use crate::latex::breaking::{PAGE, width};
+
 /// A formula, typeset twice.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Math {
@@ -36,6 +38,27 @@ impl Equation {
     /// `left = right`, broken only where it would not fit the page.
     pub fn new(left: Math, right: Math) -> Self {
         Self { left, right, lines: Vec::new() }
+    }
+
+    /// `equations`, with neighbours that have one left side joined into `a = b = c`.
+    pub(crate) fn chained(equations: &[Self]) -> Vec<Self> {
+        let joined = |run: &[Self]| {
+            let side = |of: fn(&Math) -> &str| {
+                run.iter().map(|it| of(&it.right)).collect::<Vec<_>>().join(" = ")
+            };
+            let right = Math::new(side(|it| &it.text), side(|it| &it.latex));
+            let mut lines = Vec::new();
+            for equation in run.iter().filter(|_| width(&right.latex) > PAGE / 2.0) {
+                let whole = std::slice::from_ref(&equation.right.latex);
+                let (own, first) =
+                    (if equation.lines.is_empty() { whole } else { &equation.lines }, lines.len());
+                lines.extend_from_slice(own);
+                lines[first].insert_str(0, if first == 0 { "" } else { "= " });
+            }
+            Self { left: run[0].left.clone(), right, lines }
+        };
+        let runs = equations.chunk_by(|a, b| a.left == b.left);
+        runs.map(|run| if let [only] = run { only.clone() } else { joined(run) }).collect()
     }
 }
 
@@ -79,6 +102,30 @@ impl Phrase {
         }
         self.0.push(Inline::Math(math));
         self
+    }
+
+    /// This phrase, then `other`.
+    #[must_use]
+    pub fn then(self, other: impl Into<Phrase>) -> Self {
+        other.into().0.into_iter().fold(self, |all, inline| match inline {
+            Inline::Text(text) => all.text(text),
+            Inline::Math(math) => all.math(math),
+        })
+    }
+
+    /// The `items` with commas between them, and `last` before the last of several.
+    ///
+    /// ```
+    /// # use sojourn_page::Phrase;
+    /// assert_eq!(Phrase::listing(["a", "b", "c"], " and ").to_text(), "a, b and c");
+    /// ```
+    pub fn listing(items: impl IntoIterator<Item = impl Into<Phrase>>, last: &str) -> Self {
+        let mut items = items.into_iter().peekable();
+        let mut all = items.next().map(Into::into).unwrap_or_default();
+        while let Some(item) = items.next() {
+            all = all.text(if items.peek().is_some() { ", " } else { last }).then(item);
+        }
+        all
     }
 
     /// The phrase on one line, without markup.

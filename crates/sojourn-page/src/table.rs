@@ -25,6 +25,7 @@ const MARKDOWN_DASHES: usize = 3;
 pub struct Table {
     /// The header, then the body.
     rows: Vec<Vec<Phrase>>,
+    pub(crate) caption: Option<Phrase>,
 }
 
 impl Table {
@@ -33,6 +34,12 @@ impl Table {
         let mut table = Self::default();
         table.row(header);
         table
+    }
+
+    /// Sets the caption, which only a [paper](crate::Document::numbered) shows.
+    pub fn caption(&mut self, caption: impl Into<Phrase>) -> &mut Self {
+        self.caption = Some(caption.into());
+        self
     }
 
     /// Adds a row.

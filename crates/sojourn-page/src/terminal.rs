@@ -23,7 +23,7 @@ fn block(block: &Block) -> Option<String> {
         Block::Figure { .. } => return None,
         Block::Heading(heading) => underlined(&heading.to_text(), "-"),
         Block::Subheading(text) | Block::Paragraph(text) => text.to_text() + "\n",
-        Block::Equations(equations) => equations
+        Block::Equations(equations) | Block::EquationSet(equations) => equations
             .iter()
             .map(|it| format!("  {} = {}\n", one_line(&it.left.text), one_line(&it.right.text)))
             .collect(),

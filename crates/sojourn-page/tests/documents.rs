@@ -115,3 +115,30 @@ fn markdown_escapes_its_markup() {
     let header = r"| a\_b\|\<i\>\\ | $\vert x\vert$ |";
     assert_eq!(table.to_markdown(), format!("{header}\n| ------------- | -------------- |\n"));
 }
+
+#[test]
+fn a_paper_numbers_its_parts_and_stays_on_the_page() {
+    let mut paper = Document::numbered("");
+    let mut long = Table::new(["k"]);
+    (0..80).for_each(|row| _ = long.row([row.to_string()]));
+    long.caption(HOSTILE);
+    let short = |terms| Equation::new(latex("p"), latex(&sum(terms)));
+    paper.append(awkward()).table(long).equation_set([1; 7].map(short));
+    paper.equation_set([1, 9].map(short));
+    assert_eq!((paper.next_table(), paper.next_figure()), (2, 1));
+    let (latex, html) = (paper.to_latex(), paper.to_html());
+    compile("paper", &latex);
+    // Ten equations of their own, and two sets.
+    assert!(html.contains("(12)") && !html.contains("(13)") && html.contains("Table 1: "));
+    let displays =
+        latex.split(r"\begin{align}").skip(1).filter_map(|it| it.split(r"\end{align}").next());
+    let rows = displays.flat_map(|display| display.split("\\\\\n"));
+    assert_eq!(rows.filter(|row| !row.contains(r"\notag")).count(), 12);
+}
+
+#[test]
+fn html_shows_the_signs_in_words_as_they_were_typed() {
+    let words = latex(r"\text{a\_b\textasciicircum{}2 \textless{} 5\% \& \{c\}}");
+    let html = Document::new("").paragraph(words).to_html();
+    assert!(html.contains("a_b^2 &lt; 5% &amp; {c}"), "{html}");
+}

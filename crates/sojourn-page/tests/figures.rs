@@ -44,7 +44,7 @@ fn figures_compile_alone_and_fit_a_document() {
         .unwrap()
         .plot(&plot(), HOSTILE);
     compile("figures", &document.to_latex());
-    assert_eq!(document.to_html().matches("<figure><svg").count(), 3);
+    assert_eq!(document.to_html().matches("<svg").count(), 3);
     assert_eq!(document.to_text(), "");
 }
 

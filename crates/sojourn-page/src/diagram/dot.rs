@@ -9,7 +9,8 @@ impl Diagram {
         let mut dot =
             format!("digraph {{\n  tooltip=\"{}\";\n  rankdir=LR;\n", escape(&self.title));
         for (index, node) in self.nodes.iter().enumerate() {
-            dot += &format!("  n{index} [{}];\n", attributes(node));
+            let pin = self.pins.get(&index).map(|it| format!(", pos=\"{},{}!\"", it.x, 0.0 - it.y));
+            dot += &format!("  n{index} [{}{}];\n", attributes(node), pin.unwrap_or_default());
             if node.start {
                 dot += &format!("  start{index} [shape=none, label=\"\", width=0];\n");
                 dot += &format!("  start{index} -> n{index};\n");

@@ -11,7 +11,7 @@ use crate::scene::label::Label;
 use crate::scene::{Anchor, BLACK, Pen, Scene, Shape};
 
 /// How far a self-loop or a start arrow stands out from its node.
-const STALK: f64 = 15.0;
+pub(super) const STALK: f64 = 15.0;
 
 /// Half the height of a round node, which holds a name and the dot under it.
 const RADIUS: f64 = 13.5;
@@ -44,8 +44,8 @@ const LOOP_FOOT: f64 = 4.5;
 /// The control points of a self-loop stand out this far, which makes it round and keeps it under
 /// its label.
 const LOOP_HANDLE: Point = point(8.0, 1.2 * STALK);
-/// Under a narrow diagram, the legend still gets rows of several entries.
-const NARROWEST_LEGEND: f64 = 235.0;
+/// Under a narrow diagram, the legend still has one row.
+pub(super) const NARROWEST_LEGEND: f64 = 400.0;
 /// A node in the legend is as high as its words.
 const SAMPLE_RADIUS: f64 = 5.0;
 /// It stands right of the middle, to leave room for a start arrow.
@@ -85,7 +85,7 @@ impl Direction {
 }
 
 impl Diagram {
-    fn proper_edges(&self) -> impl Iterator<Item = &Edge> {
+    pub(super) fn proper_edges(&self) -> impl Iterator<Item = &Edge> {
         self.edges.iter().filter(|edge| edge.from != edge.to)
     }
 
@@ -99,7 +99,7 @@ impl Diagram {
         self.proper_edges().map(link).collect()
     }
 
-    fn loop_label(&self, node: usize) -> Option<Label> {
+    pub(super) fn loop_label(&self, node: usize) -> Option<Label> {
         let mut loops = self.edges.iter().filter(|edge| edge.from == node && edge.to == node);
         let first = Phrase::from(loops.next()?.label.clone());
         Some(Label::new(loops.fold(first, |all, edge| all.text(", ").math(edge.label.clone()))))
@@ -202,8 +202,8 @@ impl Diagram {
     }
 }
 
-fn half_size(node: &Node) -> Point {
-    let name = Label::new(&node.name).size.x / 2.0;
+pub(super) fn half_size(node: &Node) -> Point {
+    let name = Label::new(node.shown()).size.x / 2.0;
     let ring = if node.sink { RING } else { 0.0 };
     let half = match node.kind {
         Kind::Down => point((name + BOX_PADDING).max(BOX_HALF), BOX_HALF),
@@ -220,14 +220,14 @@ fn outline_shapes(node: &Node, area: Area) -> Vec<Shape> {
     rings.map(|ring| shape(ring, Pen { dashes, ..Pen::PLAIN })).collect()
 }
 
-fn node_shapes(node: &Node, area: Area) -> Vec<Shape> {
+pub(super) fn node_shapes(node: &Node, area: Area) -> Vec<Shape> {
     let mut shapes = outline_shapes(node, area);
     let mut at = area.centre;
     if node.regenerative == Some(true) {
         shapes.push(Shape::Dot(at + point(0.0, DOT_DROP), BLACK));
         at.y -= NAME_LIFT;
     }
-    shapes.push(Shape::text(Label::new(&node.name), at, Anchor::Middle));
+    shapes.push(Shape::text(Label::new(node.shown()), at, Anchor::Middle));
     shapes
 }
 

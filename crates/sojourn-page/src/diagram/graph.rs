@@ -1,13 +1,18 @@
 //! What a diagram shows: nodes with their marks, and edges with their formulas.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
-use crate::Math;
+use crate::scene::geometry::{Point, point};
+use crate::{Math, Phrase};
+
+/// Pins are kept to this many parts of a step, and to as many steps from the origin.
+const PIN_RANGE: f64 = 1e4;
 
 /// A state, or a node of a flow graph.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Node {
     pub(super) name: String,
+    pub(super) symbol: Option<Math>,
     pub(super) kind: Kind,
     pub(super) start: bool,
     pub(super) sink: bool,
@@ -23,7 +28,14 @@ pub(super) enum Kind {
 
 impl Node {
     fn new(name: impl Into<String>, kind: Kind) -> Self {
-        Self { name: name.into(), kind, start: false, sink: false, regenerative: None }
+        Self {
+            name: name.into(),
+            symbol: None,
+            kind,
+            start: false,
+            sink: false,
+            regenerative: None,
+        }
     }
 
     /// An up state: a circle or an ellipse.
@@ -39,6 +51,25 @@ impl Node {
     /// A node of a flow graph.
     pub fn plain(name: impl Into<String>) -> Self {
         Self::new(name, Kind::Plain)
+    }
+
+    /// Shows `symbol` in place of the name, which a key under the diagram then gives. DOT keeps
+    /// the name.
+    #[must_use]
+    pub fn symbol(self, symbol: Math) -> Self {
+        Self { symbol: Some(symbol), ..self }
+    }
+
+    pub(super) fn shown(&self) -> Phrase {
+        self.symbol.clone().map_or_else(|| Phrase::from(&self.name), Phrase::from)
+    }
+
+    /// Whether a key would say nothing new, as of the symbol S₃ for the name `s3` or `3`.
+    pub(super) fn shows_its_name(&self) -> bool {
+        let plain = |text: &str| text.replace('_', "").to_lowercase();
+        self.symbol.as_ref().map(|symbol| plain(&symbol.text)).is_none_or(|symbol| {
+            symbol == plain(&self.name) || symbol.get(1..) == Some(&plain(&self.name))
+        })
     }
 
     /// Whether the system starts here. If so, a short arrow points at the node.
@@ -94,6 +125,8 @@ pub struct Diagram {
     pub(super) title: String,
     pub(super) nodes: Vec<Node>,
     pub(super) edges: Vec<Edge>,
+    /// By the index of the node, in steps of a grid.
+    pub(super) pins: BTreeMap<usize, Point>,
     indices: HashMap<String, usize>,
 }
 
@@ -114,6 +147,17 @@ impl Diagram {
     pub fn edge(&mut self, from: &str, to: &str, label: Math) -> &mut Self {
         let edge = Edge { from: self.index(from), to: self.index(to), label };
         self.edges.push(edge);
+        self
+    }
+
+    /// Puts the node `name` in this column and row of a grid, whose rows run downwards. Nodes
+    /// without a pin are placed around those with one. A pin that is not finite is ignored.
+    pub fn pin(&mut self, name: &str, column: f64, row: f64) -> &mut Self {
+        let kept = |it: f64| (it.clamp(-PIN_RANGE, PIN_RANGE) * PIN_RANGE).round() / PIN_RANGE;
+        let index = self.index(name);
+        if column.is_finite() && row.is_finite() {
+            self.pins.insert(index, point(kept(column), kept(row)));
+        }
         self
     }
 

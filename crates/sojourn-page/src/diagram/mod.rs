@@ -1,11 +1,14 @@
 //! State diagrams and flow graphs.
 //!
-//! `layers` places nodes and labels, `routes` draws the edges between them, `drawing` makes
-//! shapes of both, and `search` keeps the best of several such attempts.
+//! A small or pinned graph is drawn on a `grid`. For any other, `layers` places nodes and labels,
+//! `routes` draws the edges between them, and `drawing` makes shapes of both. `search` keeps the
+//! best of these attempts.
 
 mod dot;
 mod drawing;
 mod graph;
+mod grid;
+mod key;
 mod layers;
 mod routes;
 mod search;
@@ -18,9 +21,15 @@ use crate::scene::Scene;
 pub use graph::{Diagram, Node};
 
 impl Diagram {
-    pub(crate) fn scene(&self) -> Result<Scene> {
+    pub(crate) fn scene_without_key(&self) -> Result<Scene> {
         let mut scene = search::best_layout(self)?;
         self.add_legend(&mut scene);
+        Ok(scene)
+    }
+
+    fn scene(&self) -> Result<Scene> {
+        let mut scene = self.scene_without_key()?;
+        self.add_key(&mut scene);
         Ok(scene)
     }
 

@@ -50,7 +50,7 @@ impl Outline {
         self.area.centre + point(cos * self.area.half.x, sin * self.area.half.y) * reach
     }
 
-    fn contains(self, it: Point, margin: f64) -> bool {
+    pub fn contains(self, it: Point, margin: f64) -> bool {
         let (area, offset) = (self.area.grown(margin), it - self.area.centre);
         area.contains(it)
             && (!self.round || (offset.x / area.half.x).hypot(offset.y / area.half.y) < 1.0)

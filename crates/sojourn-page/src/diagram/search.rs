@@ -1,11 +1,12 @@
-//! Choosing a layout: which way it runs, and which nodes come before which.
+//! Choosing a layout: on a grid or in layers, which way those run, and which nodes come first.
 
 use std::collections::VecDeque;
 
-use sojourn_source::{Cause, Result};
+use sojourn_source::{Cause, Error, Result};
 
 use super::drawing::Direction::{self, Downwards, Rightwards};
 use super::graph::Diagram;
+use super::grid;
 use super::layers::Link;
 use crate::latex::FIGURE;
 use crate::scene::geometry::{Area, Point};
@@ -14,6 +15,10 @@ use crate::scene::{Scene, Shape};
 /// With more nodes or edges, nothing could be read on a page.
 const MOST_NODES: usize = 300;
 const MOST_EDGES: usize = 900;
+
+/// With more nodes or edges, annealing finds no good places on a grid in the time that it has.
+const MOST_NODES_ON_GRID: usize = 30;
+const MOST_EDGES_ON_GRID: usize = 80;
 
 /// The bound on [`work`] over all attempts together. Unlike a bound on time, it gives the same
 /// picture on every machine.
@@ -42,19 +47,31 @@ struct Attempt {
     cost: f64,
 }
 
-/// Starts from two searches of the graph, then moves one node at a time and keeps what helps.
+fn too_large(diagram: &Diagram, why: &str) -> Error {
+    let (nodes, edges) = (diagram.nodes.len(), diagram.edges.len());
+    Cause::TooLarge
+        .error(format!("a diagram of {nodes} nodes and {edges} edges is {why}"))
+        .help("write it as a `.dot` file, which has no limit, and lay that out with Graphviz")
+}
+
+/// On a grid if a node is pinned, or if the graph is small and comes out clean. Layers always do.
 pub(super) fn best_layout(diagram: &Diagram) -> Result<Scene> {
     let (nodes, edges) = (diagram.nodes.len(), diagram.edges.len());
-    let too_large = |why: &str| {
-        Cause::TooLarge
-            .error(format!("a diagram of {nodes} nodes and {edges} edges is {why}"))
-            .help("write it as a `.dot` file, which has no limit, and lay that out with Graphviz")
-    };
     if nodes > MOST_NODES || edges > MOST_EDGES {
-        return Err(too_large(&format!(
-            "past the limit of {MOST_NODES} nodes or {MOST_EDGES} edges"
-        )));
+        let why = format!("past the limit of {MOST_NODES} nodes or {MOST_EDGES} edges");
+        return Err(too_large(diagram, &why));
     }
+    let is_pinned = !diagram.pins.is_empty();
+    let is_small = nodes <= MOST_NODES_ON_GRID && edges <= MOST_EDGES_ON_GRID;
+    match (is_pinned || is_small).then(|| grid::draw(diagram)) {
+        Some(drawing) if is_pinned || drawing.collisions == 0 => Ok(drawing.scene),
+        _ => in_layers(diagram),
+    }
+}
+
+/// Starts from two searches of the graph, then moves one node at a time and keeps what helps.
+pub(super) fn in_layers(diagram: &Diagram) -> Result<Scene> {
+    let nodes = diagram.nodes.len();
     let mut successors = vec![Vec::new(); nodes];
     diagram.edges.iter().for_each(|edge| successors[edge.from].push(edge.to));
     let mut roots: Vec<usize> = (0..nodes).collect();
@@ -72,7 +89,7 @@ pub(super) fn best_layout(diagram: &Diagram) -> Result<Scene> {
         [Rightwards, Downwards].into_iter().flat_map(|it| orders.clone().map(|order| (order, it)));
     let seeds = seeds.filter_map(|(places, direction)| attempt(places, direction));
     let best = seeds.min_by(|a, b| a.cost.total_cmp(&b.cost));
-    let mut best = best.ok_or_else(|| too_large("too tangled to lay out"))?;
+    let mut best = best.ok_or_else(|| too_large(diagram, "too tangled to lay out"))?;
 
     let mut neighbours = successors;
     diagram.edges.iter().for_each(|edge| neighbours[edge.to].push(edge.from));
@@ -131,7 +148,7 @@ fn cost(scene: &Scene) -> f64 {
 /// Whether the line through the two points of `line` has the two `points` on different sides.
 fn separates(line: &[Point], points: &[Point]) -> bool {
     let along = line[1] - line[0];
-    let side = |it: Point| along.x * (it.y - line[0].y) - along.y * (it.x - line[0].x);
+    let side = |it: Point| along.cross(it - line[0]);
     side(points[0]) * side(points[1]) < 0.0
 }
 

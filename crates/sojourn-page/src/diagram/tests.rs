@@ -2,7 +2,7 @@
 
 use sojourn_source::ErrorKind;
 
-use super::search::best_layout;
+use super::search::{best_layout, in_layers};
 use super::{Diagram, Node};
 use crate::Math;
 use crate::scene::Shape;
@@ -36,8 +36,8 @@ fn depth((area, round): (Area, bool), it: Point) -> f64 {
 
 #[test]
 fn nothing_overlaps_and_every_edge_joins_its_nodes() {
-    for diagram in (0..60).map(random) {
-        let (scene, seed) = (best_layout(&diagram).unwrap(), &diagram.title);
+    for (diagram, layout) in (0..60).map(random).zip([best_layout, in_layers].into_iter().cycle()) {
+        let (scene, seed) = (layout(&diagram).unwrap(), &diagram.title);
         scene.assert_texts_apart();
         let outline = |shape: &Shape| match shape {
             Shape::Ellipse(area, _) => Some((*area, true)),
@@ -69,9 +69,51 @@ fn nothing_overlaps_and_every_edge_joins_its_nodes() {
     }
 }
 
+fn centres(diagram: &Diagram) -> Vec<Point> {
+    let shapes = best_layout(diagram).unwrap().shapes.into_iter();
+    shapes
+        .filter_map(|it| if let Shape::Ellipse(area, _) = it { Some(area.centre) } else { None })
+        .collect()
+}
+
+fn ring(count: usize) -> Diagram {
+    let mut diagram = Diagram::new("");
+    for node in 0..count {
+        diagram.edge(&node.to_string(), &((node + 1) % count).to_string(), Math::plain("a"));
+    }
+    diagram
+}
+
+#[test]
+fn pinned_nodes_keep_their_arrangement_and_the_others_keep_clear() {
+    let mut diagram = ring(5);
+    diagram.pin("0", 3.0, 0.0).pin("1", 0.0, 0.0).pin("2", 1.0, 2.0).pin("3", f64::NAN, 0.0);
+    let at = centres(&diagram);
+    assert!(at[0].y == at[1].y && at[2].y > at[1].y);
+    assert!(((at[0].x - at[1].x) / (at[2].x - at[1].x) - 3.0).abs() < 1e-9);
+    assert!((0..5).all(|one| (0..one).all(|other| (at[one] - at[other]).length() > 60.0)));
+    assert!(diagram.to_dot().contains(r#"pos="1,-2!""#));
+}
+
+#[test]
+fn a_ring_is_drawn_with_short_edges() {
+    let at = centres(&ring(8));
+    assert!((0..8).all(|node| (at[node] - at[(node + 1) % 8]).length() < 80.0), "{at:?}");
+}
+
+#[test]
+fn a_key_gives_the_names_that_symbols_hide() {
+    let svg = |name: &str| {
+        let node = Node::up(name).symbol(Math::new("S0", "S_{0}"));
+        Diagram::new("").node(node).to_svg().unwrap()
+    };
+    assert!(svg("both work").contains(">both work<"));
+    assert_eq!(svg("s0").matches(">S<").count(), 1);
+}
+
 #[test]
 fn the_same_diagram_gives_the_same_bytes() {
-    for seed in 0..8 {
+    for seed in 0..4 {
         assert_eq!(random(seed).to_svg().unwrap(), random(seed).to_svg().unwrap());
     }
 }

@@ -91,6 +91,7 @@ fn nested_width(mut rest: &str, depth: usize) -> f64 {
             " " | r"\!" | r"\ensuremath" | r"\allowbreak" | r"\bar" | r"\hat" | r"\tilde" => 0.0,
             r"\left" | r"\right" | r"\bigl" | r"\bigr" | r"\," => 0.2,
             "+" | "-" | "=" | "<" | ">" | r"\times" | r"\le" | r"\ge" | r"\quad" => 1.25,
+            r"\displaystyle" => 0.0,
             r"\exp" | r"\log" | r"\min" | r"\max" | r"\sum" | r"\to" | r"\qquad" => 1.9,
             r"\sqrt" | r"\infty" | r"\cdot" => 1.0,
             _ if first.starts_with('\\') => 0.65,
@@ -109,7 +110,7 @@ pub(crate) fn lines(latex: &str, room: f64) -> Vec<String> {
         return vec![latex.to_owned()];
     }
     let mut pieces = Vec::new();
-    split(latex, room, 0, &mut pieces);
+    split(latex, (room, room), 0, &mut pieces);
     let is_sign = |piece: &String| piece.starts_with(['+', '-', '=']);
     let mut lines = vec![String::new()];
     let mut used = 0.0;
@@ -134,22 +135,42 @@ pub(crate) fn lines(latex: &str, room: f64) -> Vec<String> {
     lines
 }
 
+/// `latex` cut before each sign, if it is wider than `room` em. Brackets stay whole if they fit
+/// that room, and fractions do in any case.
+pub(crate) fn terms(latex: &str, room: f64) -> Vec<String> {
+    if width(latex) <= room || latex.contains(r"\begin") {
+        return lines(latex, f64::INFINITY);
+    }
+    let mut pieces = Vec::new();
+    split(latex, (room, f64::INFINITY), 0, &mut pieces);
+    let (mut terms, mut depth) = (Vec::<String>::new(), 0);
+    for piece in pieces {
+        depth += i32::from(piece.starts_with('(')) - i32::from(piece.starts_with(')'));
+        let is_sign = piece.starts_with(['+', '-', '=']) || piece.trim_end().ends_with('/');
+        match terms.last_mut().filter(|_| depth > 0 || !is_sign) {
+            Some(term) => term.push_str(&piece),
+            None => terms.push(piece),
+        }
+    }
+    terms
+}
+
 /// Whether `part` opens a bracket straight after one that closed at the end of `lines`.
 fn starts_factor(part: &str, lines: &[String]) -> bool {
     let closed = lines.last().is_some_and(|line| line.trim_end().ends_with([')', ']']));
     closed && (part.starts_with(r"\bigl") || part.starts_with(r"\left"))
 }
 
-/// Cuts `rest` into pieces that each stand alone. Brackets and fractions wider than `room` are
-/// opened up: the fraction becomes a product with an inverse.
-fn split(mut rest: &str, room: f64, depth: usize, pieces: &mut Vec<String>) {
+/// Cuts `rest` into pieces that each stand alone. Brackets and fractions that are wider than their
+/// `room` are opened up: the fraction becomes a product with an inverse.
+fn split(mut rest: &str, room: (f64, f64), depth: usize, pieces: &mut Vec<String>) {
     while !rest.is_empty() {
         let (piece, after) = rest.split_at(piece_length(rest));
         rest = after;
         let (head, mut inner) = token(piece).unwrap_or_default();
-        if depth > DEEPEST || width(piece) <= room {
+        if depth > DEEPEST || width(piece) <= room.0 {
             pieces.push(piece.to_owned());
-        } else if matches!(head, r"\frac" | r"\dfrac") {
+        } else if matches!(head, r"\frac" | r"\dfrac") && width(piece) > room.1 {
             let (above, below) = (argument(&mut inner), argument(&mut inner));
             let scripted = !inner.trim().is_empty();
             pieces.push(if scripted { r"\bigl(\bigl[" } else { r"\bigl[" }.into());

@@ -11,8 +11,9 @@ mod table;
 use crate::document::Block;
 use crate::phrase::Inline;
 use crate::scene::geometry::{Point, point};
-use crate::{Document, Phrase, Table};
+use crate::{Document, Equation, Phrase, Table};
 use breaking::{ARTICLE, PAGE};
+use equations::Numbers;
 use table::table;
 
 /// The room for a figure on the page, in points.
@@ -58,7 +59,7 @@ pub(crate) fn with_requirements(body: &str) -> String {
 impl Table {
     /// LaTeX with booktabs rules. Its first line names the packages that it needs.
     pub fn to_latex(&self) -> String {
-        with_requirements(&table(self, ARTICLE))
+        with_requirements(&table(self, "", ARTICLE))
     }
 }
 
@@ -87,7 +88,7 @@ impl Document {
          {packages}\n\\allowdisplaybreaks\n\\setlength{{\\mathindent}}{{0.5em}}\n\
          \\setlength{{\\parskip}}{{0.5ex}}\n{macros}\
          \\begin{{document}}\n\\raggedright\n\
-         \\abovedisplayskip=2pt \\belowdisplayskip=2pt \\belowdisplayshortskip=2pt\n\n{body}\\end{{document}}\n"
+         \\abovedisplayskip=4pt \\belowdisplayskip=4pt \\belowdisplayshortskip=4pt\n\n{body}\\end{{document}}\n"
         )
     }
 }
@@ -96,29 +97,52 @@ impl Document {
 fn blocks(document: &Document, depth: &str, page: f64) -> String {
     let mut latex = String::new();
     let mut previous = None;
+    let star = if document.is_numbered { "" } else { "*" };
+    let (mut figures, mut tables) = (0, 0);
+    // The text refers to these numbers, and one run of TeX is to get that right.
+    let caption = |word: &str, count: &mut usize, text: &Phrase| {
+        *count += 1;
+        let number = if document.is_numbered { format!("{word}~{count}: ") } else { String::new() };
+        number + &phrase(text, page)
+    };
     for block in &document.blocks {
         // A display that opens a paragraph of its own has an empty line above it.
-        let continues =
-            matches!((previous, block), (Some(&Block::Paragraph(_)), Block::Equations(_)));
+        let continues = matches!(
+            (previous, block),
+            (Some(&Block::Paragraph(_)), Block::Equations(_) | Block::EquationSet(_))
+        );
         if previous.is_some() && !continues {
             latex.push('\n');
         }
         latex += &match block {
-            Block::Heading(text) => format!("\\{depth}section*{{{}}}\n", phrase(text, page)),
-            Block::Subheading(text) => format!("\\{depth}subsection*{{{}}}\n", phrase(text, page)),
+            Block::Heading(text) => format!("\\{depth}section{star}{{{}}}\n", phrase(text, page)),
+            Block::Subheading(text) => {
+                format!("\\{depth}subsection{star}{{{}}}\n", phrase(text, page))
+            }
             Block::Paragraph(text) => phrase(text, page) + "\n",
-            Block::Equations(group) => equations::group(group, page),
+            Block::Equations(group) | Block::EquationSet(group) if !document.is_numbered => {
+                equations::group(group, Numbers::None, page)
+            }
+            Block::Equations(group) => equations::group(group, Numbers::Each, page),
+            Block::EquationSet(group) => equations::set(&Equation::chained(group), page),
             Block::List(items) => {
                 let items: String =
                     items.iter().map(|item| format!("\\item {}\n", phrase(item, page))).collect();
                 format!("\\begin{{itemize}}\n{items}\\end{{itemize}}\n")
             }
-            Block::Table(it) => table(it, page),
+            Block::Table(it) => {
+                let text = it.caption.as_ref().filter(|_| document.is_numbered);
+                table(
+                    it,
+                    &text.map(|text| caption("Table", &mut tables, text)).unwrap_or_default(),
+                    page,
+                )
+            }
             // Not a float, which could drift away from its heading.
-            Block::Figure { scene, caption } => format!(
+            Block::Figure { scene, caption: text } => format!(
                 "\\begin{{center}}\n\\sojournfit{{{}}}\\par\\nopagebreak\\smallskip\n\\small {}\n\\end{{center}}\n",
                 scene.to_tikz_within(FIGURE),
-                phrase(caption, page)
+                caption("Figure", &mut figures, text)
             ),
         };
         previous = Some(block);

@@ -20,7 +20,8 @@ const ROUNDING: f64 = 0.01;
 /// A number reads better small than broken, up to this many times the room.
 const NUMBER_SHRINKS: f64 = 1.4;
 
-pub(crate) fn table(table: &Table, page: f64) -> String {
+/// `table` under `caption`, which is LaTeX or empty.
+pub(crate) fn table(table: &Table, caption: &str, page: f64) -> String {
     let widest = |column| table.rows().iter().map(move |row: &Vec<Phrase>| width(&row[column]));
     let widths: Vec<f64> =
         (0..table.columns()).map(|column| widest(column).fold(1.0, f64::max)).collect();
@@ -35,15 +36,15 @@ pub(crate) fn table(table: &Table, page: f64) -> String {
             None => parts.push(vec![0]),
         }
     }
-    let part = |columns: &Vec<usize>| {
+    let part = |(index, columns): (usize, &Vec<usize>)| {
         let widths: Vec<f64> = columns.iter().map(|&column| widths[column]).collect();
         let rows = table.rows().iter().map(|row| columns.iter().map(|&it| &row[it]).collect());
-        part(&rows.collect::<Vec<_>>(), &widths, page)
+        part(&rows.collect::<Vec<_>>(), &widths, if index == 0 { caption } else { "" }, page)
     };
-    parts.iter().map(part).collect()
+    parts.iter().enumerate().map(part).collect()
 }
 
-fn part(rows: &[Vec<&Phrase>], widths: &[f64], page: f64) -> String {
+fn part(rows: &[Vec<&Phrase>], widths: &[f64], caption: &str, page: f64) -> String {
     let gaps = GAP * (widths.len() - 1) as f64;
     let fitted = widths.iter().sum::<f64>() + gaps > SURELY_FITS * page;
     let widths = shared_out(widths, page - gaps);
@@ -68,14 +69,26 @@ fn part(rows: &[Vec<&Phrase>], widths: &[f64], page: f64) -> String {
     let header = format!("\\toprule\n{}\\midrule\n", rows[0]);
     let body = rows[1..].concat();
     if header.lines().count() + body.lines().count() <= SHORT {
+        let caption = match caption {
+            "" => String::new(),
+            _ => format!("{{\\small {caption}\\par}}\\nopagebreak\\smallskip\n"),
+        };
         format!(
-            "\\begin{{center}}\n\\begin{{tabular}}{{@{{}}{columns}@{{}}}}\n\
+            "\\begin{{center}}\n{caption}\\begin{{tabular}}{{@{{}}{columns}@{{}}}}\n\
              {header}{body}\\bottomrule\n\\end{{tabular}}\n\\end{{center}}\n"
         )
     } else {
+        let first_head = match caption {
+            "" => String::new(),
+            _ => format!(
+                "\\multicolumn{{{}}}{{@{{}}c@{{}}}}{{\\makebox[0pt]{{\\parbox{{\\textwidth}}\
+                 {{\\centering\\small {caption}}}}}}} \\\\[1ex]\n{header}\\endfirsthead\n",
+                widths.len()
+            ),
+        };
         format!(
             "\\begin{{longtable}}{{@{{}}{columns}@{{}}}}\n\
-             {gauge}{header}\\endhead\n\\bottomrule\n\\endfoot\n{body}\\end{{longtable}}\n"
+             {gauge}{first_head}{header}\\endhead\n\\bottomrule\n\\endfoot\n{body}\\end{{longtable}}\n"
         )
     }
 }

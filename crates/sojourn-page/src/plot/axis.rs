@@ -32,6 +32,8 @@ pub(super) struct Axis {
     scale: Scale,
     low: f64,
     high: f64,
+    /// Whether it shows whole numbers only, between which a tick would mean nothing.
+    is_whole: bool,
 }
 
 pub(super) struct Tick {
@@ -49,7 +51,7 @@ impl Axis {
     /// An axis over `values`, which `scale` can show, and longer by the share `margin` at each end.
     pub fn new(scale: Scale, values: impl Iterator<Item = f64> + Clone, margin: f64) -> Self {
         let low = values.clone().reduce(f64::min).unwrap_or(1.0);
-        let high = values.reduce(f64::max).unwrap_or(1.0);
+        let high = values.clone().reduce(f64::max).unwrap_or(1.0);
         let size = low.abs().max(high.abs());
         let constant = high - low <= SAME * size;
         let (low, high) = match scale {
@@ -62,7 +64,12 @@ impl Axis {
             Scale::Linear if constant => (low - size / 10.0, high + size / 10.0),
             Scale::Linear => (low - (high - low) * margin, high + (high - low) * margin),
         };
-        Self { scale, low, high }
+        Self {
+            scale,
+            low,
+            high,
+            is_whole: !constant && values.into_iter().all(|it| it.fract() == 0.0),
+        }
     }
 
     /// Where `value` is, from 0 at the low end to 1 at the high end.
@@ -98,6 +105,7 @@ impl Axis {
 
     fn multiples(&self, most: f64) -> Vec<Tick> {
         let least_step = NEARLY * (self.high - self.low) / most;
+        let least_step = if self.is_whole { least_step.max(1.0) } else { least_step };
         let exponent = least_step.log10().floor() as i32;
         let digit = ROUND_DIGITS.into_iter().find(|digit| decimal(*digit, exponent) >= least_step);
         let (digit, exponent) = digit.map_or((1, exponent + 1), |digit| (digit, exponent));
@@ -162,7 +170,8 @@ mod tests {
             (Linear, 0.0, 0.0, "-1.0 -0.5 0.0 0.5 1.0"),
             (Logarithmic, 1e-9, 1e-3, "10^(-8) 10^(-6) 10^(-4)"),
             (Logarithmic, 0.1, 5.0, "0.1 0.2 0.5 1 2 5"),
-            (Logarithmic, 2.0, 4.0, "2.0 2.5 3.0 3.5 4.0"),
+            (Logarithmic, 2.0, 4.5, "2.0 2.5 3.0 3.5 4.0 4.5"),
+            (Linear, 2.0, 4.0, "2 3 4"),
         ] {
             let ticks = Axis::new(scale, [low, high].into_iter(), 0.0).ticks(5);
             let labels: Vec<&str> = ticks.iter().map(|tick| tick.label.text.as_str()).collect();

@@ -1,13 +1,21 @@
 //! From a plot to shapes.
 
 use super::axis::Axis;
-use super::{Plot, Series};
+use super::{Panel, Plot};
+use crate::Phrase;
 use crate::scene::geometry::{Area, Point, point};
 use crate::scene::label::Label;
 use crate::scene::{Anchor, Colour, Pen, Scene, Shape};
 
 /// The size of the box that the curves are in.
 const SIZE: Point = point(340.0, 200.0);
+/// Several panels share this height, as long as none is lower than [`LOWEST_PANEL`].
+const STACK: f64 = 300.0;
+const LOWEST_PANEL: f64 = 105.0;
+/// Keeps the labels of two panels apart.
+const BETWEEN_PANELS: f64 = 14.0;
+/// Labels on the left get room for four digits, so that the names of most panels line up.
+const NARROWEST_LABELS: f64 = 26.0;
 
 /// Okabe and Ito's palette, which readers with colour blindness can tell apart, less its yellow.
 const COLOURS: [Colour; 7] = [
@@ -48,50 +56,66 @@ const TO_LABEL: Point = point(5.5, 12.0);
 /// The room for the name of an axis: on the left beside the widest label, and below the frame.
 const TO_NAME: Point = point(11.0, 22.0);
 
+/// The box of one panel.
+struct Frame {
+    top: f64,
+    height: f64,
+}
+
 impl Plot {
     pub(crate) fn scene(&self) -> Scene {
-        let points = self.series.iter().flat_map(|series| series.points.iter().copied());
         // A failed point still belongs to the range of x, so that its gap shows.
-        let xs = points.clone().map(|it| it.0).filter(|x| self.x.1.can_show(*x));
-        let x = Axis::new(self.x.1, xs, 0.0);
-        let y =
-            Axis::new(self.y.1, points.filter(|it| self.can_show(*it)).map(|it| it.1), HEADROOM);
-
-        let mut shapes = horizontal_axis(&x, Label::new(self.x.0.clone()));
-        shapes.extend(vertical_axis(&y, Label::new(self.y.0.clone())));
-        shapes.push(Shape::Rectangle(Area::around([Point::default(), SIZE]), Pen::PLAIN));
-        for (index, series) in self.series.iter().enumerate() {
-            shapes.extend(self.curve(series, pen(index), &x, &y));
+        let xs = self.panels.iter().flat_map(Panel::points).map(|it| it.0);
+        let x = Axis::new(self.x.1, xs.filter(|x| self.x.1.can_show(*x)), 0.0);
+        let height = (STACK / self.panels.len() as f64).clamp(LOWEST_PANEL, SIZE.y);
+        // A pen belongs to a name, and to how many curves of the panel have had that name before.
+        let (mut shapes, mut pens) = (Vec::new(), Vec::<(&Phrase, usize)>::new());
+        for (place, panel) in self.panels.iter().enumerate() {
+            let frame = Frame { top: place as f64 * (height + BETWEEN_PANELS), height };
+            let can_show = |(x, y): &(f64, f64)| self.x.1.can_show(*x) && panel.y.1.can_show(*y);
+            let y = Axis::new(panel.y.1, panel.points().filter(can_show).map(|it| it.1), HEADROOM);
+            let name = (place + 1 == self.panels.len()).then(|| Label::new(self.x.0.clone()));
+            shapes.extend(frame.horizontal_axis(&x, name));
+            shapes.extend(frame.vertical_axis(&y, Label::new(panel.y.0.clone())));
+            let corners = [point(0.0, frame.top), point(SIZE.x, frame.bottom())];
+            shapes.push(Shape::Rectangle(Area::around(corners), Pen::PLAIN));
+            for (index, series) in panel.series.iter().enumerate() {
+                let namesakes = panel.series[..index].iter().filter(|it| it.name == series.name);
+                let owner = (&series.name, namesakes.count());
+                let known = pens.iter().position(|it| *it == owner);
+                let pen = pen(known.unwrap_or(pens.len()));
+                pens.extend(known.is_none().then_some(owner));
+                for stretch in series.points.split(|it| !can_show(it)) {
+                    let points = stretch.iter().map(|it| frame.at(x.place(it.0), y.place(it.1)));
+                    shapes.extend(curve(points.collect(), series.points.len() <= FEW_POINTS, pen));
+                }
+            }
         }
         let mut scene = Scene { title: self.title.clone(), shapes };
-        let named = self.series.iter().enumerate().filter(|it| !it.1.name.to_text().is_empty());
+        let named = pens.iter().enumerate().filter(|(_, it)| !it.0.to_text().is_empty());
         let (pens, names): (Vec<Pen>, Vec<Label>) =
-            named.map(|(index, series)| (pen(index), Label::new(series.name.clone()))).unzip();
+            named.map(|(index, it)| (pen(index), Label::new(it.0.clone()))).unzip();
         scene.add_legend(names, (SIZE.x / 2.0, SIZE.x), |index, at| {
             vec![Shape::Line(vec![at - SAMPLE_HALF, at + SAMPLE_HALF], pens[index])]
         });
         scene
     }
+}
 
-    fn can_show(&self, (x, y): (f64, f64)) -> bool {
-        self.x.1.can_show(x) && self.y.1.can_show(y)
+impl Panel {
+    fn points(&self) -> impl Iterator<Item = (f64, f64)> + Clone {
+        self.series.iter().flat_map(|series| series.points.iter().copied())
     }
+}
 
-    fn curve(&self, series: &Series, pen: Pen, x: &Axis, y: &Axis) -> Vec<Shape> {
-        let place = |it: &(f64, f64)| point(x.place(it.0) * SIZE.x, (1.0 - y.place(it.1)) * SIZE.y);
-        let mut shapes = Vec::new();
-        for stretch in series.points.split(|it| !self.can_show(*it)) {
-            let mut points: Vec<Point> = stretch.iter().map(place).collect();
-            points.dedup_by(|next, kept| (*next - *kept).length() < RESOLUTION);
-            if series.points.len() <= FEW_POINTS || points.len() == 1 {
-                shapes.extend(points.iter().map(|it| Shape::Dot(*it, pen.colour)));
-            }
-            if points.len() > 1 {
-                shapes.push(Shape::Line(points, pen));
-            }
-        }
-        shapes
+fn curve(mut points: Vec<Point>, has_dots: bool, pen: Pen) -> Vec<Shape> {
+    points.dedup_by(|next, kept| (*next - *kept).length() < RESOLUTION);
+    let dots = points.iter().filter(|_| has_dots || points.len() == 1);
+    let mut shapes: Vec<Shape> = dots.map(|it| Shape::Dot(*it, pen.colour)).collect();
+    if points.len() > 1 {
+        shapes.push(Shape::Line(points, pen));
     }
+    shapes
 }
 
 fn pen(index: usize) -> Pen {
@@ -118,35 +142,51 @@ fn ticks(axis: &Axis, length: f64, extent: fn(&Label) -> f64) -> Vec<(f64, Label
     ticks
 }
 
-fn horizontal_axis(axis: &Axis, name: Label) -> Vec<Shape> {
-    let mut shapes = Vec::new();
-    for (x, label) in ticks(axis, SIZE.x, |label| label.size.x) {
-        shapes.push(Shape::Line(vec![point(x, 0.0), point(x, SIZE.y)], GRID));
-        shapes.push(Shape::Line(vec![point(x, SIZE.y), point(x, SIZE.y + TICK)], Pen::PLAIN));
-        shapes.push(Shape::text(label, point(x, SIZE.y + TO_LABEL.y), Anchor::Middle));
+impl Frame {
+    fn bottom(&self) -> f64 {
+        self.top + self.height
     }
-    let at = point(SIZE.x / 2.0, SIZE.y + TO_NAME.y + name.size.y / 2.0);
-    shapes.push(Shape::text(name, at, Anchor::Middle));
-    shapes
-}
 
-fn vertical_axis(axis: &Axis, name: Label) -> Vec<Shape> {
-    let mut shapes = Vec::new();
-    let mut widest: f64 = 0.0;
-    for (height, label) in ticks(axis, SIZE.y, |label| label.size.y) {
-        let y = SIZE.y - height;
-        widest = widest.max(label.size.x);
-        shapes.push(Shape::Line(vec![point(0.0, y), point(SIZE.x, y)], GRID));
-        shapes.push(Shape::Line(vec![point(-TICK, y), point(0.0, y)], Pen::PLAIN));
-        shapes.push(Shape::text(label, point(-TO_LABEL.x, y), Anchor::End));
+    /// The point at these shares of the two axes.
+    fn at(&self, x: f64, y: f64) -> Point {
+        point(x * SIZE.x, self.bottom() - y * self.height)
     }
-    // A name longer than the axis grows upwards, away from the labels below it.
-    let at = point(
-        -widest - TO_NAME.x - name.size.y / 2.0,
-        (SIZE.y / 2.0).min(SIZE.y - name.size.x / 2.0),
-    );
-    shapes.push(Shape::text(name, at, Anchor::Upwards));
-    shapes
+
+    /// Only the lowest panel has a `name` for it, and labels.
+    fn horizontal_axis(&self, axis: &Axis, name: Option<Label>) -> Vec<Shape> {
+        let (mut shapes, bottom) = (Vec::new(), self.bottom());
+        for (x, label) in ticks(axis, SIZE.x, |label| label.size.x) {
+            shapes.push(Shape::Line(vec![point(x, self.top), point(x, bottom)], GRID));
+            shapes.push(Shape::Line(vec![point(x, bottom), point(x, bottom + TICK)], Pen::PLAIN));
+            if name.is_some() {
+                shapes.push(Shape::text(label, point(x, bottom + TO_LABEL.y), Anchor::Middle));
+            }
+        }
+        shapes.extend(name.map(|name| {
+            let at = point(SIZE.x / 2.0, bottom + TO_NAME.y + name.size.y / 2.0);
+            Shape::text(name, at, Anchor::Middle)
+        }));
+        shapes
+    }
+
+    fn vertical_axis(&self, axis: &Axis, name: Label) -> Vec<Shape> {
+        let mut shapes = Vec::new();
+        let mut widest = NARROWEST_LABELS;
+        for (height, label) in ticks(axis, self.height, |label| label.size.y) {
+            let y = self.bottom() - height;
+            widest = widest.max(label.size.x);
+            shapes.push(Shape::Line(vec![point(0.0, y), point(SIZE.x, y)], GRID));
+            shapes.push(Shape::Line(vec![point(-TICK, y), point(0.0, y)], Pen::PLAIN));
+            shapes.push(Shape::text(label, point(-TO_LABEL.x, y), Anchor::End));
+        }
+        // A name longer than the axis grows upwards, away from the labels below it.
+        let at = point(
+            -widest - TO_NAME.x - name.size.y / 2.0,
+            self.bottom() - self.height.max(name.size.x) / 2.0,
+        );
+        shapes.push(Shape::text(name, at, Anchor::Upwards));
+        shapes
+    }
 }
 
 #[cfg(test)]

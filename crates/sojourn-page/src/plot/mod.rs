@@ -18,7 +18,7 @@ pub enum Scale {
     Logarithmic,
 }
 
-/// Named curves, with their legend below the axes.
+/// Named curves in one [panel](Self::panel) or several, with their legend below the axes.
 ///
 /// ```
 /// use sojourn_page::{Math, Plot, Scale};
@@ -34,6 +34,12 @@ pub enum Scale {
 pub struct Plot {
     title: String,
     x: (Phrase, Scale),
+    /// From the top down. There is always one.
+    panels: Vec<Panel>,
+}
+
+#[derive(Clone, Debug)]
+struct Panel {
     y: (Phrase, Scale),
     series: Vec<Series>,
 }
@@ -48,8 +54,17 @@ struct Series {
 impl Plot {
     /// Linear axes with these labels, and no curves yet.
     pub fn new(x_label: impl Into<Phrase>, y_label: impl Into<Phrase>) -> Self {
-        let (x, y) = ((x_label.into(), Scale::Linear), (y_label.into(), Scale::Linear));
-        Self { title: String::new(), x, y, series: Vec::new() }
+        let x = (x_label.into(), Scale::Linear);
+        let mut plot = Self { title: String::new(), x, panels: Vec::new() };
+        plot.panel(y_label, Scale::Linear);
+        plot
+    }
+
+    /// Starts a panel below the others, with a vertical axis of its own, for the curves that
+    /// follow. Curves of one name look alike in every panel.
+    pub fn panel(&mut self, y_label: impl Into<Phrase>, scale: Scale) -> &mut Self {
+        self.panels.push(Panel { y: (y_label.into(), scale), series: Vec::new() });
+        self
     }
 
     /// Sets the title, which goes into the file's metadata and is not drawn.
@@ -64,9 +79,9 @@ impl Plot {
         self
     }
 
-    /// Sets the scale of the vertical axis.
+    /// Sets the scale of the vertical axis, in every panel so far.
     pub fn y_scale(&mut self, scale: Scale) -> &mut Self {
-        self.y.1 = scale;
+        self.panels.iter_mut().for_each(|panel| panel.y.1 = scale);
         self
     }
 
@@ -81,7 +96,9 @@ impl Plot {
     ) -> &mut Self {
         let mut points: Vec<(f64, f64)> = points.into_iter().collect();
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
-        self.series.push(Series { name: name.into(), points });
+        if let Some(panel) = self.panels.last_mut() {
+            panel.series.push(Series { name: name.into(), points });
+        }
         self
     }
 

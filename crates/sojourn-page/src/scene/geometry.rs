@@ -29,6 +29,24 @@ impl Point {
     pub fn transposed(self) -> Self {
         point(self.y, self.x)
     }
+
+    /// The unit vector at `angle` from the x axis, towards the y axis.
+    pub fn at_angle(angle: f64) -> Self {
+        point(angle.cos(), angle.sin())
+    }
+
+    /// Turned by a right angle, from the x axis towards the y axis.
+    pub fn turned(self) -> Self {
+        point(-self.y, self.x)
+    }
+
+    pub fn dot(self, other: Self) -> f64 {
+        self.x * other.x + self.y * other.y
+    }
+
+    pub fn cross(self, other: Self) -> f64 {
+        self.x * other.y - self.y * other.x
+    }
 }
 
 impl Add for Point {
@@ -89,6 +107,12 @@ impl Area {
         apart.x.abs() < reach.x && apart.y.abs() < reach.y
     }
 
+    /// The distance between the two, which is zero if they overlap.
+    pub fn gap(self, other: Self) -> f64 {
+        let (apart, reach) = (self.centre - other.centre, self.half + other.half);
+        point((apart.x.abs() - reach.x).max(0.0), (apart.y.abs() - reach.y).max(0.0)).length()
+    }
+
     pub fn transposed(self) -> Self {
         Self { centre: self.centre.transposed(), half: self.half.transposed() }
     }
@@ -109,11 +133,19 @@ impl Curve {
         let [a, b, c, d] = self.0;
         let length = (b - a).length() + (c - b).length() + (d - c).length();
         let count = (length / step).ceil().clamp(1.0, MOST_SAMPLES) as usize;
-        (0..=count).map(move |index| {
-            let t = index as f64 / count as f64;
-            let u = 1.0 - t;
-            a * (u * u * u) + b * (3.0 * u * u * t) + c * (3.0 * u * t * t) + d * (t * t * t)
-        })
+        (0..=count).map(move |index| self.at(index as f64 / count as f64))
+    }
+
+    /// The point at `t`, from 0 at the start to 1 at the end.
+    pub fn at(self, t: f64) -> Point {
+        let ([a, b, c, d], u) = (self.0, 1.0 - t);
+        a * (u * u * u) + b * (3.0 * u * u * t) + c * (3.0 * u * t * t) + d * (t * t * t)
+    }
+
+    /// The unit vector along the curve at `t`.
+    pub fn heading(self, t: f64) -> Point {
+        let ([a, b, c, d], u) = (self.0, 1.0 - t);
+        ((b - a) * (u * u) + (c - b) * (2.0 * u * t) + (d - c) * (t * t)).unit()
     }
 
     pub fn reversed(mut self) -> Self {

@@ -138,7 +138,9 @@ impl Label {
             );
         }
         // A name that LaTeX sets as it is typed would otherwise look like another.
-        if latex.contains(&format!("\\mathtt{{{}}}", token.replace('_', "\\_"))) {
+        let is_set_in =
+            |font| latex.contains(&format!("\\{font}{{{}}}", token.replace('_', "\\_")));
+        if ["mathtt", "operatorname"].into_iter().any(is_set_in) {
             return self.push(token, false, level);
         }
         let (stem, index) = stem_and_index(token);
@@ -147,7 +149,7 @@ impl Label {
             None => self.push(stem, !is_word(token), level),
         }
         match level {
-            Level::Base => self.push(index, false, Level::Subscript),
+            Level::Base => self.push(&index.replace('_', ","), false, Level::Subscript),
             _ => self.push(&index.chars().map(lowered).collect::<String>(), false, level),
         }
     }
@@ -227,6 +229,7 @@ mod tests {
         for (text, expected) in [
             ("lambda1*(1 - g(lambda))", "λ_[1](1 − g(λ))"),
             ("2*mu_a^2*q01'(s)", "2μ_[a]^[2]q_[01]′(s)"),
+            ("q4_12(s)", "q_[4,12](s)"),
             ("a/b*c + a*b*2", "a/b·c + ab·2"),
             ("repair_rate*x^(n1 - 1)", "repair_rate·x^[n₁ − 1]"),
             ("2^3^x + a^g(s) + 1e-3", "2^3^[x] + a^g(s) + 1e−3"),

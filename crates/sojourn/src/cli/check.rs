@@ -65,11 +65,8 @@ impl Check {
             };
             let wants_both = self.simulate && self.query.is_some() == self.equals.is_some();
             let check = if wants_both { check.join(simulated()?) } else { check };
-            terminal.print(&if self.format == Format::Json {
-                check.to_json()
-            } else {
-                check.to_text()
-            })?;
+            let is_text = self.format == Format::Text;
+            terminal.show(&if is_text { check.to_text() } else { check.to_json() }, is_text)?;
             check
                 .warnings()
                 .iter()

@@ -34,6 +34,6 @@ impl Explain {
             Format::Json => explanation.to_json(),
         };
         terminal.warn(explanation.warnings());
-        terminal.print(&text).map(|()| true)
+        terminal.show(&text, matches!(self.format, Format::Text)).map(|()| true)
     }
 }

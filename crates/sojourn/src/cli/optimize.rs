@@ -47,10 +47,10 @@ impl Optimize {
         let goal = if self.min { Goal::Minimum } else { Goal::Maximum };
         let optimum = model.optimize(&self.query, (&self.over.0, &self.over.1), goal, &options)?;
         terminal.warn(optimum.warnings());
-        terminal.print(&match self.format {
+        let text = match self.format {
             Format::Text => optimum.to_text(),
             Format::Json => optimum.to_json(),
-        })?;
-        Ok(true)
+        };
+        terminal.show(&text, matches!(self.format, Format::Text)).map(|()| true)
     }
 }

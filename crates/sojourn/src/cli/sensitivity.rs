@@ -46,6 +46,6 @@ impl Sensitivity {
             Format::Json => sensitivity.to_json(),
         };
         terminal.warn(sensitivity.warnings());
-        terminal.print(&text).map(|()| true)
+        terminal.show(&text, matches!(self.format, Format::Text)).map(|()| true)
     }
 }

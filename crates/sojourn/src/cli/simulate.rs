@@ -70,6 +70,6 @@ impl Simulate {
             Format::Json => simulation.to_json(),
         };
         terminal.warn(simulation.warnings());
-        terminal.print(&text).map(|()| true)
+        terminal.show(&text, matches!(self.format, Format::Text)).map(|()| true)
     }
 }

@@ -49,6 +49,6 @@ impl Solve {
         let text = solution.render(self.format);
         let text = if self.format == Format::Latex { terminal.checked(text) } else { text };
         terminal.warn(solution.warnings());
-        terminal.print(&text).map(|()| true)
+        terminal.show(&text, self.format == Format::Text).map(|()| true)
     }
 }

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use sojourn::{Cause, Monitor, Progress, Result};
+use terminal_size::{Width, terminal_size_of};
 
 /// Work that ends sooner shows no progress.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -55,6 +56,15 @@ impl Terminal {
     pub fn print(&self, text: &str) -> Result<()> {
         self.clear();
         write_results(text)
+    }
+
+    /// Writes results. Those that are `for_reading` are broken to the width of a terminal, if
+    /// that is where they go.
+    pub fn show(&self, text: &str, for_reading: bool) -> Result<()> {
+        match terminal_size_of(io::stdout()).filter(|_| for_reading) {
+            Some((Width(width), _)) => self.print(&sojourn_page::wrapped(text, width.into())),
+            None => self.print(text),
+        }
     }
 
     /// Writes results while the work goes on.
