@@ -85,9 +85,8 @@ fn latex(gain: &str) -> String {
 fn the_long_run_marks_only_the_names_whose_values_change() {
     let model = Example::named("warm-standby").unwrap().model().unwrap();
     let report = model.report(&[], &[], &Options::new()).unwrap().to_latex();
-    let lefts = left_sides(&report);
-    let count = |name: &str| lefts.iter().filter(|left| left.contains(name)).count();
-    assert_eq!([r"\xi_{0}", r"\xi_{1}", r"\hat{\xi}_{1}"].map(count), [2, 1, 1]);
+    let count = |name: &str| report.matches(&format!("{{{name}}} &=")).count();
+    assert_eq!([r"\xi_{0}", r"\xi_{1}", r"\hat{\xi}_{1}"].map(count), [1, 1, 1]);
 }
 
 #[test]

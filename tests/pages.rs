@@ -58,7 +58,9 @@ fn a_report_has_the_sweep_and_sensitivity_and_keeps_odd_names_as_text() {
     let html = report("odd.html");
     assert!(html.contains("&lt;b&gt;") && !html.contains("<b>"));
     // The mean is (2 lambda + mu)/lambda^2.
-    for part in ["<svg", "Branch gains", "Numerical results", ">220<", "Sensitivity", "rate of"] {
+    for part in
+        ["<svg", "Transition probabilities", "Numerical results", ">220<", "Sensitivity", "rate of"]
+    {
         assert!(html.contains(part), "{part}");
     }
 }
@@ -124,4 +126,128 @@ fn text_that_a_format_cannot_show_gets_a_warning() {
     for command in ["solve - mttf", "draw - --output=@/a.svg", "report - --output=@/a.html"] {
         assert_eq!(warnings(command), "", "{command}");
     }
+}
+
+/// A unit with a busy repairer, a counted repair, a cost, and a definition that only a claim uses.
+const COSTED: &str = r#"{"start": "ok", "labels": {"down": ["failed"], "busy": ["failed"], "idle": ["ok"]},
+    "let": {"lambda": "2*nu", "profit": "K*availability - average(cost)", "A": "1/lambda", "nu": 0.25},
+    "transitions": [{"from": "ok", "to": "worn", "rate": "lambda"}, {"from": "worn", "to": "failed", "rate": "mu"},
+        {"from": "failed", "to": "ok", "clock": "g", "label": "repaired"}],
+    "rewards": {"cost": [{"on": "repaired", "value": "c"}]},
+    "claims": [{"ref": "7", "query": "mttf", "equals": "A + 1/mu"}]}"#;
+
+#[test]
+fn a_report_has_the_sections_of_a_paper() {
+    let latex = sojourn_on(COSTED, &["report", "-"]).ok();
+    let titles = latex.split("\\section{").skip(1).filter_map(|rest| rest.split('}').next());
+    assert_eq!(
+        titles.collect::<Vec<_>>().join("; "),
+        "The system; Assumptions; Notation; Transition probabilities and mean sojourn times; \
+         Mean time to system failure; Availability; Fractions of time; Frequencies; Rewards; \
+         Profit; Claims"
+    );
+    let notation = latex.split("\\section{").nth(3).unwrap();
+    for symbol in ["$g(s)$", r"$\bar{G}(t)$", r"$\mathrm{E}[T_{g}]$", "$p_{ij}$", r"$\mu$", "$A$"] {
+        assert!(notation.contains(symbol), "{symbol} in {notation}");
+    }
+    for part in [
+        r"{\lambda} &= 2 \nu",
+        r"{\operatorname{Pr}(\text{busy})} &= 1 - A",
+        r"&= K A - \text{average}(\text{cost})",
+        r"Formula 7: $\mathrm{MTTF}$ = $\displaystyle \frac{1}{\lambda} + \frac{1}{\mu}$ holds",
+        "Figure~2: ",
+        "Table~2: Notation",
+    ] {
+        assert!(latex.contains(part), "{part} in {latex}");
+    }
+    assert!(!latex.contains("align*"), "an equation has no number");
+    pages("costed", &latex);
+}
+
+#[test]
+fn a_sweep_leaves_the_derivation_in_symbols() {
+    let values = ["--set=mu=4", "--set=g=exponential(3)", "--over=nu=1,2", "--query=mttf"];
+    let latex = sojourn_on(COSTED, &[&["report", "-"], &values[..]].concat()).ok();
+    let (derivation, numbers) = latex.split_once("Numerical results").unwrap();
+    assert!(derivation.contains(r"q_{20}(s)} &= g(s)") && derivation.contains(r"\frac{1}{\mu}"));
+    assert!(!derivation.contains("0.25") && !derivation.contains("exponential}"));
+    // The mean is 1/(2 nu) + 1/mu.
+    assert!(numbers.contains(r"$\mu$ = $4$") && numbers.contains("$1$ & $0.75$"), "{numbers}");
+
+    let family = ["report", "graphs/osaki-m-out-of-n.json", "--set=n=3", "--set=m=2"];
+    let values = ["--set=g=exponential(1)", "--over=lambda=1,2", "--query=mttf"];
+    assert!(sojourn(&[&family[..], &values[..]].concat()).ok().contains("{m} &= 2"));
+}
+
+#[test]
+fn queries_are_typeset_as_they_are_written() {
+    for (query, latex) in [
+        ("mttf^2/(1 - availability)", r"\frac{\mathrm{MTTF}^{2}}{1 - \text{availability}}"),
+        ("-c*(mu - (c - 1))", r"-c \left(\mu - \left(c - 1\right)\right)"),
+        ("(mu^2)^c*2", r"\left(\mu^{2}\right)^{c} \cdot 2"),
+        ("sum(k, 1, 2, k + c)*mu", r"\left(\sum_{k = 1}^{2} \left(k + c\right)\right) \mu"),
+        ("mttf_given(busy)/mu*c", r"\frac{\text{mttf\_given}(\text{busy})\,c}{\mu}"),
+        ("survival(g, 1e-3) + mean(g)", r"\bar{G}(1 \times 10^{-3}) + \mathrm{E}[T_{g}]"),
+    ] {
+        let shown = sojourn_on(COSTED, &["solve", "-", "--format=latex", "--", query]).ok();
+        assert!(shown.contains(latex), "{query}: {shown}");
+    }
+}
+
+/// What `command` writes to the SVG file that follows it.
+fn svg(model: &str, command: &[&str]) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("figure.svg");
+    sojourn_on(model, &[command, &[path.to_str().unwrap()]].concat()).ok();
+    std::fs::read_to_string(path).unwrap()
+}
+
+#[test]
+fn a_model_pins_its_states() {
+    let pinned =
+        |positions: &str| COSTED.replacen('{', &format!(r#"{{"positions": {positions},"#), 1);
+    let figure = svg(&pinned(r#"{"ok": [0, 1], "worn": [0, 0]}"#), &["draw", "-", "-o"]);
+    let centre =
+        |circle: &str| [1, 3].map(|at| circle.split('"').nth(at).unwrap().parse::<f64>().unwrap());
+    let [ok, worn] = [1, 2].map(|at| centre(figure.split("<ellipse").nth(at).unwrap()));
+    assert!(ok[0] == worn[0] && ok[1] > worn[1], "{ok:?} {worn:?}");
+    assert!(figure.contains(">worn<"), "the key has the names");
+    for (positions, message) in [
+        (r#"{"wron": [0, 0]}"#, "did you mean `worn`"),
+        (r#"{"ok": [0, 0], "worn": [0, -0.0]}"#, "the same position"),
+        (r#"{"ok": [0]}"#, "two numbers"),
+    ] {
+        let outcome = sojourn_on(&pinned(positions), &["draw", "-"]);
+        assert!(outcome.code == Some(2) && outcome.stderr.contains(message), "{}", outcome.stderr);
+    }
+    let built =
+        sojourn::ModelBuilder::flow_graph("a", "b").branch("a", "b", "x").position("b", 2.0, 1.5);
+    let diagram = built.build().unwrap().draw(&sojourn::Options::new()).unwrap();
+    assert!(diagram.to_dot().contains(r#"pos="2,-1.5!""#));
+}
+
+#[test]
+fn a_down_state_that_would_tangle_the_diagram_is_repeated() {
+    let model = sojourn::Example::named("kapur-warm-maintenance").unwrap();
+    let figure = svg(model.text(), &["draw", "-", "-o"]);
+    assert!(figure.contains("is drawn 4 times"));
+    // The 34 transitions, and the start in the diagram and in its legend.
+    assert_eq!(figure.matches("<polygon").count(), 36);
+}
+
+#[test]
+fn a_plot_has_a_panel_for_each_scale() {
+    let plot = |queries: &[&str]| {
+        let values = ["--set=g=exponential(3)", "--over=mu=1:3:1", "--plot"];
+        let figure = svg(COSTED, &[&["sweep", "-"], queries, &values[..]].concat());
+        // One rectangle is the background.
+        (
+            figure.matches("<rect").count() - 1,
+            figure.matches(">MTTF").count(),
+            figure.contains(">1.5<"),
+        )
+    };
+    assert_eq!(plot(&["mttf"]), (1, 1, false));
+    assert_eq!(plot(&["mttf", "availability"]), (2, 1, false));
+    assert_eq!(plot(&["mttf", "mtbf"]), (1, 2, false));
 }

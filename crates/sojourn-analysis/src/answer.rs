@@ -195,6 +195,11 @@ impl<'a> From<&'a Answer> for AnswerJson<'a> {
     }
 }
 
+/// The value of `answer`, for a caller that lays it out.
+pub fn printed(answer: &Answer) -> &Printed {
+    &answer.value
+}
+
 /// Adds the equation of `answer` and its parts, with lines of at most `width` em.
 pub fn write_answer(document: &mut Document, answer: &Answer, symbols: &Symbols, width: f64) {
     document.equations([answer.value.equation(symbols.of_query(&answer.query), width)]);

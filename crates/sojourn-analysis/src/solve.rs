@@ -27,7 +27,7 @@ pub struct Solution {
 }
 
 /// A label or state as it is written in a query.
-pub(crate) fn word(name: &str) -> String {
+pub fn word(name: &str) -> String {
     if name.chars().all(|c| c.is_alphanumeric() || c == '_') {
         name.to_owned()
     } else {

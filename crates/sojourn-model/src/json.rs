@@ -4,6 +4,7 @@ mod escapes;
 mod node;
 mod syntax;
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use sojourn_source::{Cause, Limits, Result, Source, Text};
@@ -11,8 +12,8 @@ use sojourn_source::{Cause, Limits, Result, Source, Text};
 use self::node::{Node, Record};
 use crate::text::part;
 use crate::{
-    Branch, Claim, Earned, Event, Family, FlowGraph, Kind, Model, Range, Reward, RewardItem, Rule,
-    StateList, Transition, Trigger,
+    Branch, Claim, Earned, Event, Family, FlowGraph, Kind, Model, Position, Range, Reward,
+    RewardItem, Rule, StateList, Transition, Trigger,
 };
 
 const MODEL_KEYS: &[&str] = &[
@@ -29,6 +30,7 @@ const MODEL_KEYS: &[&str] = &[
     "labels",
     "rewards",
     "claims",
+    "positions",
     "format",
     "$schema",
 ];
@@ -38,6 +40,9 @@ const RULE_KEYS: &[&str] =
     &["for", "when", "set", "rate", "clock", "probability", "label", "restart"];
 const CLAIM_KEYS: &[&str] =
     &["ref", "query", "equals", "printed", "set", "from", "to", "tolerance", "note"];
+
+/// No figure is so many steps wide.
+const FARTHEST_POSITION: f64 = 1e4;
 
 /// A kind of model: its name, the keys that only it has, and its reader.
 type Shape = (&'static str, &'static [&'static str], fn(&Record) -> Result<Kind>);
@@ -62,6 +67,7 @@ pub(crate) fn read(source: &Arc<Source>, limits: &Limits) -> Result<Model> {
         definitions: model.map("let", Node::text)?,
         claims: model.optional("claims", |claims| claims.list(claim))?.unwrap_or_default(),
         rewards: rewards(&model, &kind)?,
+        positions: positions(&model)?,
         warnings: escapes::slips(source).into_iter().map(Into::into).collect(),
         ..Model::bare(source, kind)
     })
@@ -207,6 +213,31 @@ fn reward_item(node: Node, kind: &Kind) -> Result<RewardItem> {
         (None, None, None) => Earned::Always,
     };
     Ok(RewardItem { earned, value: item.required("value")?.text()? })
+}
+
+fn positions(model: &Record) -> Result<Vec<Position>> {
+    let mut taken = HashMap::new();
+    let position = |(name, [column, row]): (Text, [f64; 2])| {
+        // Adding zero makes -0 and 0 one place.
+        match taken.insert([column, row].map(|it| (it + 0.0).to_bits()), name.value.clone()) {
+            Some(other) => Err(Cause::Invalid
+                .error(format!("`{}` has the same position as `{other}`", name.value))
+                .at(&name.span)),
+            None => Ok(Position { name, column, row }),
+        }
+    };
+    model.map("positions", column_and_row)?.into_iter().map(position).collect()
+}
+
+fn column_and_row(node: Node) -> Result<[f64; 2]> {
+    let numbers = node.list(|item| Ok(item.number().filter(|it| it.abs() <= FARTHEST_POSITION)));
+    match numbers.as_deref() {
+        Ok(&[Some(column), Some(row)]) => Ok([column, row]),
+        _ => Err(Cause::Syntax
+            .error(format!("a position is two numbers, each within {FARTHEST_POSITION} of 0"))
+            .at(&node.span())
+            .help("give the column and the row, as in [2, 0.5]")),
+    }
 }
 
 fn claim(node: Node) -> Result<Claim> {

@@ -10,8 +10,8 @@ mod read;
 mod text;
 
 pub use model::{
-    Branch, Claim, Earned, Event, Family, FlowGraph, Kind, Model, Range, Reward, RewardItem, Rule,
-    StateList, Transition, Trigger,
+    Branch, Claim, Earned, Event, Family, FlowGraph, Kind, Model, Position, Range, Reward,
+    RewardItem, Rule, StateList, Transition, Trigger,
 };
 
 /// The JSON Schema of a model file, for editors to complete and check with.

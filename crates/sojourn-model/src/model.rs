@@ -33,6 +33,8 @@ pub struct Model {
     pub claims: Vec<Claim>,
     /// Costs and earnings.
     pub rewards: Vec<Reward>,
+    /// Where diagrams put some of the states or nodes.
+    pub positions: Vec<Position>,
     /// The model proper.
     pub kind: Kind,
     /// What reading had to assume, for the user to see.
@@ -194,6 +196,18 @@ pub enum Earned {
     On(Text),
 }
 
+/// The place of a state or a node in a diagram.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Position {
+    /// The state or node.
+    pub name: Text,
+    /// Steps to the right.
+    pub column: f64,
+    /// Steps downwards.
+    pub row: f64,
+}
+
 /// A formula that a query is said to equal.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -236,6 +250,7 @@ impl Model {
             definitions: Vec::new(),
             claims: Vec::new(),
             rewards: Vec::new(),
+            positions: Vec::new(),
             kind,
             warnings: Vec::new(),
         }

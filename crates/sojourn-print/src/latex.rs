@@ -33,7 +33,7 @@ impl Notation {
 
     /// The distribution function of a law, or with `bar` its survival function: G for `g`, or F_g
     /// where the model has a G of its own.
-    fn distribution(&self, law: &Shape, bar: bool) -> Tex {
+    pub(super) fn distribution(&self, law: &Shape, bar: bool) -> Tex {
         let mark = if bar { "_bar" } else { "" };
         let is_free = |name: &str| !self.has(name) && !self.has(&format!("{name}{mark}"));
         let mut letter = Tex::new(if bar { "\\bar{F}" } else { "F" }, CAPITAL);
@@ -45,6 +45,17 @@ impl Notation {
             }
         }
         letter.then(&self.flat(law).as_script('_'))
+    }
+
+    /// The random time that has the law `name`, in LaTeX.
+    pub fn duration(&self, name: Name) -> String {
+        self.time_of(&Shape::name(name)).code
+    }
+
+    fn time_of(&self, law: &Shape) -> Tex {
+        let is_taken = matches!(law, Shape::Name(law, _) if self.has(&format!("T_{law}")));
+        Tex::new(if is_taken { "\\mathsf{T}" } else { "T" }, 0.7)
+            .then(&self.flat(law).as_script('_'))
     }
 
     /// The name of a transform with its primes.
@@ -138,11 +149,7 @@ impl Notation {
 
     fn call(&self, name: &str, arguments: &[Shared]) -> Tex {
         let expectation = |law: &Shape, power: Tex| {
-            let is_taken = matches!(law, Shape::Name(law, _) if self.has(&format!("T_{law}")));
-            Tex::new(if is_taken { "\\mathsf{T}" } else { "T" }, 0.7)
-                .then(&self.flat(law).as_script('_'))
-                .then(&power)
-                .between("\\mathrm{E}[", "]", 1.3)
+            self.time_of(law).then(&power).between("\\mathrm{E}[", "]", 1.3)
         };
         match (name, arguments) {
             ("exp", [x]) => match self.flat(x) {

@@ -14,6 +14,7 @@ mod tex;
 mod text;
 mod tidy;
 mod typesetter;
+mod written;
 
 use std::fmt;
 use std::sync::Arc;
@@ -25,6 +26,7 @@ use shape::{Shape, Shared};
 use sojourn_algebra::{Expr, Function, Name};
 pub use term::Term;
 pub use typesetter::{Form, Typesetter};
+pub use written::{Transcriber, words};
 
 /// One side of an equation, ready to be written in any notation. It outlives the expression
 /// that it was made from.

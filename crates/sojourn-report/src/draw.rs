@@ -4,11 +4,14 @@ use sojourn_algebra::Expr;
 use sojourn_analysis::math;
 use sojourn_analysis::session::Session;
 use sojourn_graph::{DOWN, FlowGraph, StateGraph, System, Transition, Trigger};
+use sojourn_model::{Kind, Position};
+use sojourn_moments::Indices;
 use sojourn_numeric::Evaluate;
 use sojourn_page::{Diagram, Math, Node};
-use sojourn_source::Result;
+use sojourn_source::{Cause, Result};
 
 use crate::explain::{States, flow_network, kernel_network};
+use crate::key::Key;
 
 /// A flow graph with a longer gain than this, in characters, shows its gains by name.
 const LONGEST_GAIN: usize = 44;
@@ -44,10 +47,52 @@ fn transition_label(session: &Session, states: &StateGraph, transition: &Transit
     }
 }
 
+fn keyed(node: Node, name: &str, key: &Key) -> Node {
+    key.symbol(name).cloned().into_iter().fold(node, Node::symbol)
+}
+
+/// Spaces do not count, so `i=2, done=0` may be typed without one.
+fn is_of(position: &Position, name: &str) -> bool {
+    position.name.value.replace(' ', "") == name.replace(' ', "")
+}
+
+/// Pins those of `names` that the model gives a position.
+fn pin<'a>(session: &Session, diagram: &mut Diagram, names: impl Iterator<Item = &'a String>) {
+    let positions = &session.setup().model().positions;
+    for name in names {
+        let exact = positions.iter().find(|it| it.name.value == *name);
+        if let Some(position) = exact.or_else(|| positions.iter().find(|it| is_of(it, name))) {
+            diagram.pin(name, position.column, position.row);
+        }
+    }
+}
+
+/// Fails for the position of a state or node that the model lacks. A family may have it at
+/// another size, so its positions are not checked.
+fn check_positions(session: &Session) -> Result<()> {
+    let model = session.setup().model();
+    let names: Vec<&String> = match &model.kind {
+        Kind::Flow(flow) => {
+            flow.branches.iter().flat_map(|it| [&it.from.value, &it.to.value]).collect()
+        }
+        Kind::States(list) => {
+            let ends = list.transitions.iter().flat_map(|it| [&it.from.value, &it.to.value]);
+            ends.chain([&list.start.value]).collect()
+        }
+        Kind::Family(_) | Kind::Prism => return Ok(()),
+    };
+    match model.positions.iter().find(|it| !names.iter().any(|name| is_of(it, name))) {
+        Some(Position { name, .. }) => Err(Cause::UnknownName
+            .error(format!("`{}` has a position, but is no state or node", name.value))
+            .at(&name.span)
+            .suggest(&name.value, names)),
+        None => Ok(()),
+    }
+}
+
 /// It needs no derivation: where there is none, regeneration points are just not marked.
 fn state_diagram(session: &Session, states: &StateGraph, title: &str) -> Diagram {
-    let entries = || States::new(session, false).or_else(|_| States::new(session, true)).ok();
-    let entries = (!states.clocks.is_empty()).then(entries).flatten();
+    let (entries, key) = (States::wherever_known(session), Key::of_states(session, states));
     let mut diagram = Diagram::new(title);
     for state in states.graph.node_indices() {
         let (name, index) = (&states.graph[state], state.index());
@@ -59,44 +104,64 @@ fn state_diagram(session: &Session, states: &StateGraph, title: &str) -> Diagram
             }
             _ => node,
         };
-        diagram.node(node.start(state == states.start));
+        diagram.node(keyed(node, name, &key).start(state == states.start));
     }
     for edge in states.graph.raw_edges() {
         let (from, to) = (&states.graph[edge.source()], &states.graph[edge.target()]);
         diagram.edge(from, to, transition_label(session, states, &edge.weight));
     }
+    pin(session, &mut diagram, states.graph.node_weights());
     diagram
 }
 
-fn flow_diagram(session: &Session, flow: &FlowGraph, title: &str) -> Diagram {
+fn flow_diagram(session: &Session, flow: &FlowGraph, key: &Key, title: &str) -> Diagram {
     let mut diagram = Diagram::new(title);
     for node in flow.graph.node_indices() {
-        let plain = Node::plain(&flow.graph[node]);
+        let plain = keyed(Node::plain(&flow.graph[node]), &flow.graph[node], key);
         diagram.node(plain.source(node == flow.source).sink(node == flow.sink));
     }
     for edge in flow.graph.raw_edges() {
         let (from, to) = (&flow.graph[edge.source()], &flow.graph[edge.target()]);
         diagram.edge(from, to, label(session, edge.weight));
     }
+    pin(session, &mut diagram, flow.graph.node_weights());
     diagram
+}
+
+/// The nodes of a flow graph keep their names, unless those are `s0`, `s1`, … or gains go by the
+/// nodes' subscripts.
+pub(crate) fn flow_key(session: &Session, flow: &FlowGraph) -> Key {
+    let indices = Indices::new(flow.graph.node_weights());
+    let mut names = flow.graph.node_weights().enumerate();
+    let are_numbered =
+        names.all(|(node, name)| name.strip_prefix(['s', 'S']) == Some(indices.of(node)));
+    match !are_numbered && flow_network(session, flow).1.is_empty() {
+        true => Key::default(),
+        false => Key::new(session, flow.graph.raw_nodes().iter().map(|node| &node.weight)),
+    }
 }
 
 /// The model as it is given.
 pub fn draw(session: &Session, title: &str) -> Result<Diagram> {
+    check_positions(session)?;
     let is_long = |&gain: &Expr| {
         gain.size() > MOST_PARTS || label(session, gain).text.chars().count() > LONGEST_GAIN
     };
     Ok(match session.analysis.system()? {
         System::States(states) => state_diagram(session, states, title),
         System::Flow(flow) if flow.graph.edge_weights().any(is_long) => {
-            flow_diagram(session, &flow_network(session, flow).0, title)
+            flow_diagram(session, &flow_network(session, flow).0, &flow_key(session, flow), title)
         }
-        System::Flow(flow) => flow_diagram(session, flow, title),
+        System::Flow(flow) => flow_diagram(session, flow, &flow_key(session, flow), title),
     })
 }
 
 /// The graph that Mason's formula is applied to.
 pub fn draw_flow(session: &Session, title: &str) -> Result<Diagram> {
     let System::States(states) = session.analysis.system()? else { return draw(session, title) };
-    Ok(flow_diagram(session, &kernel_network(session, states.labels.contains_key(DOWN))?, title))
+    check_positions(session)?;
+    let until_down = states.labels.contains_key(DOWN);
+    let (network, key) =
+        (kernel_network(session, until_down)?, Key::of_points(session, until_down)?);
+    Ok(flow_diagram(session, &network, &key, title))
 }

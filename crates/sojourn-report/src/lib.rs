@@ -3,6 +3,7 @@
 
 mod draw;
 mod explain;
+mod key;
 mod report;
 
 pub use draw::{draw, draw_flow};

@@ -12,6 +12,7 @@ use crate::{Model, Result};
 #[serde(untagged)]
 enum Json {
     Text(String),
+    Number(f64),
     List(Vec<Json>),
     Object(Object),
 }
@@ -235,6 +236,12 @@ impl ModelBuilder {
         };
         let part = Json::Object(place.with("value", amount));
         Self(self.0.within("rewards", |rewards| rewards.push(name, part)))
+    }
+
+    /// Has diagrams put a state or node in this column and row. Rows run downwards.
+    pub fn position(self, name: &str, column: f64, row: f64) -> Self {
+        let place = Json::List(vec![Json::Number(column), Json::Number(row)]);
+        Self(self.0.within("positions", |positions| positions.with(name, place)))
     }
 
     /// The model. Its [text](Model::text) is a model file, which messages call `model.json`.

@@ -29,40 +29,60 @@ pub struct Parsed {
     pub(crate) tree: Syntax,
 }
 
+/// A part of a formula, as it is written.
 #[derive(Debug)]
-pub(crate) struct Syntax {
+pub struct Syntax {
+    /// What it is.
     pub kind: Kind,
-    pub range: Range<usize>,
+    pub(crate) range: Range<usize>,
 }
 
+/// The kinds of [`Syntax`].
 #[derive(Debug)]
-pub(crate) enum Kind {
+pub enum Kind {
+    /// A number.
     Number(Rational),
+    /// A name on its own.
     Name(Reference),
     /// A label or state in quotes.
     Quoted,
+    /// A function, a law or a measure with its arguments.
     Call {
+        /// What is called.
         callee: Reference,
+        /// How often it is differentiated.
         primes: u32,
+        /// In the order of the parameters.
         arguments: Vec<Syntax>,
     },
     /// Terms, each with whether it is subtracted.
     Sum(Vec<(bool, Syntax)>),
     /// Factors, each with whether it divides.
     Product(Vec<(bool, Syntax)>),
+    /// A base and its exponent.
     Power(Box<[Syntax; 2]>),
     /// The operands, and whether it holds when the first is less, equal and greater.
     Compare(Box<[Syntax; 2]>, [bool; 3]),
+    /// The opposite of a condition.
     Not(Box<Syntax>),
+    /// Conditions that all hold.
     And(Vec<Syntax>),
+    /// Conditions of which one holds.
     Or(Vec<Syntax>),
 }
 
 /// A name, or `name[index]`.
 #[derive(Debug)]
-pub(crate) struct Reference {
+pub struct Reference {
+    /// The name, or its stem.
     pub name: Name,
+    /// What stands in the square brackets.
     pub index: Option<Box<Syntax>>,
+}
+
+/// Whether the argument of `function` in this `place` is a label, a state or a reward.
+pub fn takes_label(function: Name, place: usize) -> bool {
+    words::parameter_at(function, place).is_some_and(words::is_label)
 }
 
 impl Parsed {
@@ -95,12 +115,23 @@ impl Parsed {
         ))
     }
 
+    /// The whole formula as a tree.
+    pub fn tree(&self) -> &Syntax {
+        &self.tree
+    }
+
+    /// The text of a `part` of that tree.
+    pub fn source(&self, part: &Syntax) -> &str {
+        self.text.value.get(part.range.clone()).unwrap_or_default()
+    }
+
     pub(crate) fn locate(&self, syntax: &Syntax) -> Span {
         self.text.locate(syntax.range.clone())
     }
 }
 
 impl Syntax {
+    /// The name, if this is one without an index.
     pub fn as_name(&self) -> Option<Name> {
         match &self.kind {
             Kind::Name(Reference { name, index: None }) => Some(*name),

@@ -11,8 +11,8 @@ use itertools::Itertools;
 use serde::Serialize;
 use serde_json::value::RawValue;
 use sojourn_model::Model;
-use sojourn_page::{Math, Plot, Table};
-use sojourn_source::{Cause, Limit, Result, Warning, WarningCause};
+use sojourn_page::{Math, Phrase, Plot, Table};
+use sojourn_source::{Cause, Limit, Limits, Result, Warning, WarningCause};
 
 use crate::answer::Printed;
 use crate::evaluator::check_varied;
@@ -134,14 +134,24 @@ pub fn sweep(
     })
 }
 
-/// The plot of `sweep` in a document's `symbols`, and its table if that has few enough rows.
+/// The first of the `values` that `name` is to be swept over.
+pub fn first_value(name: &str, values: &str, limits: &Limits) -> Result<String> {
+    let entries = Axis::new(name, values, limits)?.entries;
+    Ok(entries.into_iter().next().map(|entry| entry.text).unwrap_or_default())
+}
+
+/// The plot of `sweep` in a document's `symbols`, its table if that has few enough rows, and what
+/// the two show.
 pub fn typeset(
     sweep: &mut Sweep,
     symbols: &Symbols,
     most_rows: usize,
-) -> (Result<Plot>, Option<Table>) {
+) -> (Result<Plot>, Option<Table>, Phrase) {
     sweep.symbols = symbols.clone();
-    (sweep.plot(), (sweep.points() <= most_rows).then(|| sweep.table(true)))
+    let queries = Phrase::listing(sweep.queries.iter().map(|it| symbols.of_query(it)), " and ");
+    let names = Phrase::listing(sweep.axes.iter().map(|it| symbols.of_name(&it.name)), " and ");
+    let table = (sweep.points() <= most_rows).then(|| sweep.table(true));
+    (sweep.plot(), table, queries.text(" against ").then(names))
 }
 
 impl Sweep {

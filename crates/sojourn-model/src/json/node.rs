@@ -35,6 +35,11 @@ impl<'a> Node<'a> {
         Ok(text)
     }
 
+    /// The value, if this is a number.
+    pub fn number(self) -> Option<f64> {
+        if let Value::NumberLit(number) = self.value { number.value.parse().ok() } else { None }
+    }
+
     /// Words for people, which may be empty.
     pub fn prose(self) -> Result<String> {
         Ok(self.scalar("text")?.value)

@@ -4,7 +4,8 @@ use sojourn_model::SCHEMA;
 use crate::json::{FAMILY, STATES};
 use crate::read;
 
-const FLOW: &str = r#"{"source": "a", "sink": 1, "branches": [{"from": "a", "to": 1, "gain": 2}]}"#;
+const FLOW: &str = r#"{"source": "a", "sink": 1, "branches": [{"from": "a", "to": 1, "gain": 2}],
+    "positions": {"a": [0, -1.5]}}"#;
 
 /// Every value one change from `value`: a part replaced, or a key dropped or added.
 fn changes(value: &Value) -> Vec<Value> {

@@ -71,13 +71,13 @@ measures! {
     }
     "long-run share of time up, or in labelled states" {
         Availability: Row::new("availability", LongRun, availability).shown("A", &["A"]),
-        Fraction: Row::new("fraction", LongRun, fraction).taking("LABEL"),
+        Fraction: Row::new("fraction", LongRun, fraction).taking("LABEL").shown(r"\operatorname{Pr}(#)", &["Pr"]),
     }
     "long-run share of time down" {
         Unavailability: Row::new("unavailability", LongRun, unavailability),
     }
     "labelled transitions per unit of time" {
-        Frequency: Row::new("frequency", LongRun, frequency).taking("LABEL"),
+        Frequency: Row::new("frequency", LongRun, frequency).taking("LABEL").shown(r"\operatorname{Fr}(#)", &["Fr"]),
     }
     "mean time between failures, and its up and down parts" {
         Mtbf: Row::new("mtbf", LongRun, mtbf).shown(r"\mathrm{MTBF}", &["MTBF"]),

@@ -13,6 +13,7 @@ use sojourn_print::{Typeset, Typesetter};
 use sojourn_source::Result;
 
 use super::stem::free_stem;
+use crate::key::Key;
 
 /// A sum of more terms is given in the names of the loops alone.
 const MOST_TERMS_IN_GAINS: usize = 100;
@@ -184,18 +185,21 @@ impl Mason {
         }
     }
 
-    pub fn write(&self, document: &mut Document, width: f64) {
-        document
-            .heading("Forward paths")
-            .paragraph(format!("From {} to {}.", self.source, self.sink));
+    /// Nodes go by their symbols in `key`.
+    pub fn write(&self, document: &mut Document, key: &Key, width: f64) {
+        let ends = Phrase::from("From ")
+            .then(key.show(&self.source))
+            .text(" to ")
+            .then(key.show(&self.sink));
+        document.heading("Forward paths").paragraph(ends.text("."));
         if !self.left_out.is_empty() {
-            document.paragraph(format!(
-                "On no way between them, and so left out: {}.",
-                self.left_out.join(", ")
-            ));
+            let nodes = Phrase::listing(self.left_out.iter().map(|node| key.show(node)), ", ");
+            document.paragraph(
+                Phrase::from("On no way between them, and so left out: ").then(nodes).text("."),
+            );
         }
-        write_walks(document, "path", &self.paths);
-        write_walks(document.heading("Loops"), "loop", &self.loops);
+        write_walks(document, "path", &self.paths, key);
+        write_walks(document.heading("Loops"), "loop", &self.loops, key);
         if self.loops.len() > 1 {
             self.write_sets(document);
         }
@@ -212,17 +216,17 @@ impl Mason {
         document.heading("Mason's formula").paragraph(
             "The determinant adds the products of loops that do not touch, with alternating signs:",
         );
-        document.equations(equations(std::slice::from_ref(&self.determinant)));
+        document.equation_set(equations(std::slice::from_ref(&self.determinant)));
         if !self.cofactors.is_empty() {
             document
                 .paragraph(
                     "The cofactor of a path does the same for the loops that do not touch it:",
                 )
-                .equations(equations(&self.cofactors));
+                .equation_set(equations(&self.cofactors));
         }
         document
             .paragraph("The gain weighs each path by its cofactor:")
-            .equations(equations(std::slice::from_ref(&self.gain)));
+            .equation_set(equations(std::slice::from_ref(&self.gain)));
     }
 
     pub fn to_json(&self) -> MasonJson<'_> {
@@ -267,7 +271,7 @@ impl Mason {
     }
 }
 
-fn write_walks(document: &mut Document, kind: &str, walks: &[Walk]) {
+fn write_walks(document: &mut Document, kind: &str, walks: &[Walk], key: &Key) {
     if walks.is_empty() {
         document.paragraph("There are none.");
         return;
@@ -276,10 +280,15 @@ fn write_walks(document: &mut Document, kind: &str, walks: &[Walk]) {
     for walk in walks {
         table.row([
             Phrase::from(walk.name.clone()),
-            walk.nodes.join(" → ").into(),
+            walk.nodes
+                .iter()
+                .map(|node| key.show(node))
+                .reduce(|all, next| all.text(" → ").then(next))
+                .unwrap_or_default(),
             walk.gain.clone().into(),
         ]);
     }
+    table.caption(format!("The {kind}s."));
     document.table(table);
 }
 

@@ -18,11 +18,13 @@ use sojourn_page::Document;
 use sojourn_print::Typesetter;
 use sojourn_source::{Result, Warning, WarningCause};
 
-pub(crate) use gains::Gains;
+use crate::key::Key;
+pub(crate) use gains::{Defined, Gains, write_new_parts};
 pub(crate) use mason::Mason;
 use mason::MasonJson;
-pub(crate) use network::{flow_network, kernel_network};
+pub(crate) use network::{branch_stem, flow_network, kernel_network, point_name};
 pub(crate) use states::States;
+pub(crate) use stem::free_stem;
 
 /// How a model's results come about: its states, branch gains, loops and paths, and Mason's formula.
 pub struct Explanation {
@@ -109,13 +111,18 @@ impl Explanation {
     /// Adds the sections up to and including Mason's formula, with lines of at most `width` em.
     fn write_derivation(&self, document: &mut Document, width: f64) {
         self.states.iter().for_each(|states| states.write(document));
-        self.gains.iter().for_each(|gains| gains.write(document, "Branch gains", width));
-        self.mason.iter().for_each(|mason| mason.write(document, width));
+        self.gains.iter().for_each(|gains| {
+            gains.write(document, "Branch gains", &mut Defined::default(), width)
+        });
+        self.mason.iter().for_each(|mason| mason.write(document, &Key::default(), width));
     }
 
     /// Adds the gains of the long run, if there is one, and says if so.
     fn write_long_run(&self, document: &mut Document, width: f64) -> bool {
-        self.long_run.iter().map(|(gains, _)| gains.write(document, "The long run", width)).count()
+        self.long_run
+            .iter()
+            .map(|(gains, _)| gains.write(document, "The long run", &mut Defined::default(), width))
+            .count()
             > 0
     }
 

@@ -5,7 +5,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 use sojourn_algebra::{Expr, Law, Name};
 use sojourn_analysis::session::Session;
-use sojourn_graph::{DOWN, FlowGraph, Kernel};
+use sojourn_graph::{DOWN, FlowGraph, Kernel, StateGraph};
 use sojourn_moments::Indices;
 use sojourn_source::Result;
 
@@ -70,6 +70,28 @@ pub(super) fn kernel_branch_names<'a>(
     branch_names(session, indices, &(0..kernel.count()).flat_map(out_of).collect_vec())
 }
 
+/// The letter of the gains between regeneration points, if there are any, and whether the points
+/// have numbers of their own.
+pub(crate) fn branch_stem(session: &Session) -> Option<(String, bool)> {
+    let states = session.analysis.states().ok()?;
+    let kernel = session.analysis.kernel(states.labels.contains_key(DOWN)).ok()?;
+    let indices = Indices::of_kernel(kernel, states);
+    Some((kernel_branch_names(session, kernel, &indices).stem, indices.has_phases()))
+}
+
+/// The name of a regeneration point in a flow graph.
+pub(crate) fn point_name(
+    states: &StateGraph,
+    kernel: &Kernel,
+    indices: &Indices,
+    point: usize,
+) -> String {
+    match kernel.state(point) {
+        (state, "") => states.graph[state].clone(),
+        (state, _) => format!("{} ({})", states.graph[state], indices.of(point)),
+    }
+}
+
 /// `flow` with a name in place of each long gain, and those gains.
 pub(crate) fn flow_network(session: &Session, flow: &FlowGraph) -> (FlowGraph, Vec<NamedBranch>) {
     let any_long = flow
@@ -103,10 +125,7 @@ pub(crate) fn kernel_network(session: &Session, until_down: bool) -> Result<Flow
     let names = kernel_branch_names(session, kernel, &indices);
     let down = if until_down { states.down()? } else { &[] };
     let is_down = |point: usize| down.get(kernel.state(point).0.index()) == Some(&true);
-    let name = |point: usize| match kernel.state(point) {
-        (state, "") => states.graph[state].clone(),
-        (state, _) => format!("{} ({})", states.graph[state], indices.of(point)),
-    };
+    let name = |point: usize| point_name(states, kernel, &indices, point);
     let up: Vec<Option<NodeIndex>> = (0..kernel.count())
         .map(|point| (!is_down(point)).then(|| graph.add_node(name(point))))
         .collect();

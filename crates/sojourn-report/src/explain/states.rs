@@ -21,6 +21,18 @@ pub(crate) struct StateRow {
     pub carries_a_clock: bool,
 }
 
+impl StateRow {
+    /// Whether it regenerates, in words.
+    pub fn regeneration(&self) -> &'static str {
+        match (self.regenerates, self.carries_a_clock) {
+            (true, false) => "yes",
+            (true, true) => "on some entries",
+            (false, true) => "no",
+            (false, false) => "not reached",
+        }
+    }
+}
+
 /// The states, in order.
 #[derive(Serialize)]
 pub(crate) struct States(pub Vec<StateRow>);
@@ -58,21 +70,22 @@ impl States {
         Ok(Self(rows))
     }
 
+    /// How the states are entered at any time, or else until failure; unless there are no clocks, and
+    /// so every entry regenerates, or there is no derivation.
+    pub fn wherever_known(session: &Session) -> Option<Self> {
+        session.analysis.states().ok().filter(|states| !states.clocks.is_empty())?;
+        Self::new(session, false).or_else(|_| Self::new(session, true)).ok()
+    }
+
     pub fn write(&self, document: &mut Document) {
         let mut table = Table::new(["index", "state", "system", "clocks", "regenerates"]);
         for row in &self.0 {
-            let regenerates = match (row.regenerates, row.carries_a_clock) {
-                (true, false) => "yes",
-                (true, true) => "on some entries",
-                (false, true) => "no",
-                (false, false) => "not reached",
-            };
             table.row([
                 row.index.as_str(),
                 &row.name,
                 if row.down { "down" } else { "up" },
                 &row.clocks.join(", "),
-                regenerates,
+                row.regeneration(),
             ]);
         }
         document

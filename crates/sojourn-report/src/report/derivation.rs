@@ -1,195 +1,219 @@
-//! The first half of a report: the model, the derivation and the formulas.
+//! The middle of a report: from the transition probabilities to each measure.
 
-use itertools::Itertools;
-use sojourn_analysis::answer::write_answer;
-use sojourn_analysis::session::{Session, parse_queries};
-use sojourn_analysis::solve::MainQueries;
-use sojourn_graph::{DOWN, StateGraph, System};
-use sojourn_moments::Measure::{self, Availability, Mtbf, Mttf, Transform, Variance};
-use sojourn_page::{Diagram, Document, Phrase, Table};
-use sojourn_print::Typesetter;
-use sojourn_source::{Cause, ErrorKind, Result};
+use sojourn_algebra::Name;
+use sojourn_graph::{DOWN, FlowGraph, StateGraph, System};
+use sojourn_moments::Measure::{self, *};
+use sojourn_page::{Equation, Phrase};
+use sojourn_source::Result;
 
-use super::draft::Draft;
-use crate::draw::{draw, draw_flow};
-use crate::explain::{Gains, Mason, States, flow_network, kernel_network};
+use super::draft::{Draft, LONGEST_RESULT, LONGEST_STEP, MOST_STATES, Passage, TOO_LONG, WIDTH};
+use super::plan::Plan;
+use crate::draw::{draw_flow, flow_key};
+use crate::explain::{Gains, Mason, flow_network, kernel_network};
+use crate::key::Key;
 
-/// The width of a report's text, in em.
-const WIDTH: f64 = 44.0;
-/// A diagram or a table of more states cannot be read on a page.
-const MOST_STATES: usize = 50;
-/// A step of the derivation may take about three pages, in characters of plain text.
-const LONGEST_STEP: usize = 9000;
-/// A result may take about two.
-const LONGEST_RESULT: usize = 5000;
-/// A variance that nobody asked for may take half a page.
-const LONGEST_VARIANCE: usize = 1200;
-/// A definition must fit a few lines of a table.
-const LONGEST_DEFINITION: usize = 300;
+/// A result that follows from the others, and that nobody asked for, may take half a page.
+const LONGEST_COROLLARY: usize = 1200;
 
-impl Draft {
-    /// Adds what `write` writes, unless that fails or is longer than `longest`. Gives its length.
-    fn attempt(
-        &mut self,
-        what: &str,
-        longest: usize,
-        write: impl FnOnce(&mut Document) -> Result<()>,
-    ) -> Option<usize> {
-        let mut part = Document::new("");
-        let length = |text: String| text.split_whitespace().map(|word| word.len() + 1).sum();
-        match write(&mut part).map(|()| length(part.to_text())) {
-            Ok(length) if length <= longest => {
-                self.document.append(part);
-                return Some(length);
-            }
-            Err(error) if error.kind() != ErrorKind::Limit => self.leave_out(what, error.message()),
-            _ => self.leave_out(what, "that would run to pages"),
+impl Draft<'_> {
+    pub(super) fn add_derivation(&mut self, plan: &Plan) -> Result<()> {
+        match self.session.analysis.system()? {
+            System::States(states) => self.derive_states(states, plan),
+            System::Flow(flow) => self.derive_flow(flow, plan),
         }
-        None
-    }
-
-    fn add_diagram(&mut self, caption: &str, draw: impl FnOnce() -> Result<Diagram>) {
-        self.attempt("a diagram", usize::MAX, |part| part.diagram(&draw()?, caption).map(drop));
-    }
-
-    /// The diagram and the definitions.
-    pub(super) fn add_model(&mut self, session: &Session, title: &str) -> Result<()> {
-        let (count, caption) = match session.analysis.system()? {
-            System::Flow(flow) => (flow.graph.node_count(), "The flow graph."),
-            System::States(states) if states.clocks.is_empty() => {
-                (states.graph.node_count(), "The states, and the rates between them.")
-            }
-            System::States(states) => {
-                (states.graph.node_count(), "The states, and the rates and clocks between them.")
-            }
-        };
-        self.document.heading("The model");
-        match count {
-            ..=MOST_STATES => self.add_diagram(caption, || draw(session, title)),
-            _ => self.leave_out("the diagram", &format!("the model has {count} states")),
+        self.add_rewards(plan);
+        let others: Vec<&String> = plan.asked.iter().filter(|it| !self.done.contains(it)).collect();
+        if !others.is_empty() {
+            self.document.heading(if self.done.is_empty() { "Results" } else { "Further results" });
         }
-        let definitions = session.setup().definitions();
-        let mut table = Table::new(["name", "definition"]);
-        let formulas =
-            definitions.names().unique().filter_map(|it| Some((it, definitions.formula(it)?)));
-        let formulas = formulas.collect_vec();
-        for (name, formula) in &formulas {
-            let text = &formula.text().value;
-            let shown =
-                if text.len() > LONGEST_DEFINITION { "as in the model's file" } else { text };
-            table.row([Phrase::from(self.symbols.of_name(&name.text())), shown.into()]);
-        }
-        if !formulas.is_empty() {
-            self.document.table(table);
-        }
+        others
+            .into_iter()
+            .for_each(|query| _ = self.add_result(Phrase::default(), query, LONGEST_RESULT));
         Ok(())
     }
 
-    fn add_states(&mut self, session: &Session, states: &StateGraph, typesetter: &mut Typesetter) {
-        if states.graph.node_count() > MOST_STATES {
-            return self.leave_out("the derivation", "that would run to pages");
-        }
-        self.attempt("the table of states", LONGEST_STEP, |part| {
-            States::new(session, false).or_else(|_| States::new(session, true))?.write(part);
+    fn derive_flow(&mut self, flow: &FlowGraph, plan: &Plan) {
+        let session = self.session;
+        self.document.heading(if plan.has(Mttf) {
+            "Mean time to system failure"
+        } else {
+            "The gain"
+        });
+        self.attempt("the loops and paths", 2 * LONGEST_STEP, |passage| {
+            let Passage { document, typesetter, defined } = passage;
+            let whole = if plan.has(Mttf) { flow.stopped() } else { flow.clone() };
+            let (network, names) = flow_network(session, &whole);
+            Gains::of_flow(session, names, typesetter).write(
+                document,
+                "Branch gains",
+                defined,
+                WIDTH,
+            );
+            let mason = Mason::new(session, &network.trimmed(), flow, typesetter)?;
+            mason.write(document, &flow_key(session, flow), WIDTH);
+            document.demote_headings();
             Ok(())
         });
-        if !states.labels.contains_key(DOWN) {
+        self.document.subheading("Results");
+        if plan.has(Gain) {
+            self.add_result("The gain from the source to the sink is", Gain.name(), LONGEST_RESULT);
+        }
+        self.add_time_to_failure(plan);
+    }
+
+    fn derive_states(&mut self, states: &StateGraph, plan: &Plan) {
+        let is_listed = states.graph.node_count() <= MOST_STATES;
+        let can_fail = states.labels.contains_key(DOWN);
+        self.document.heading("Transition probabilities and mean sojourn times");
+        if !is_listed {
+            self.leave_out("the derivation", TOO_LONG);
+        }
+        let has_gains = is_listed && self.add_gains(can_fail, "the branch gains");
+        if can_fail {
+            self.document.heading("Mean time to system failure");
+            if has_gains {
+                self.add_paths_and_loops();
+            }
+            self.add_time_to_failure(plan);
+        }
+        if plan.has(Availability) {
+            self.document.heading("Availability");
+            if is_listed {
+                self.document.paragraph("In the long run a failure is not the end, and the system goes on through its down states.");
+                self.add_gains(false, "the branch gains of the long run");
+            }
+            self.add_result(
+                "The steady-state availability is",
+                Availability.name(),
+                LONGEST_RESULT,
+            );
+            self.add_result("The mean time between failures is", Mtbf.name(), LONGEST_RESULT);
+        }
+        self.add_fractions(states, plan);
+        self.add_labelled(
+            plan,
+            Frequency,
+            "Frequencies",
+            "The number of transitions “#” per unit of time is",
+        );
+    }
+
+    /// Says whether they could be added.
+    fn add_gains(&mut self, until_down: bool, what: &str) -> bool {
+        let session = self.session;
+        let write = |Passage { document, typesetter, defined }: &mut Passage| {
+            Gains::of_kernel(session, until_down, typesetter)?.write(document, "", defined, WIDTH);
+            Ok(())
+        };
+        self.attempt(what, LONGEST_STEP, write).is_some()
+    }
+
+    fn add_paths_and_loops(&mut self) {
+        let session = self.session;
+        let shows = "the flow graph between the regeneration points, in which failure is the sink";
+        self.add_diagram(
+            shows,
+            "The flow graph until the first failure.".into(),
+            draw_flow(session, ""),
+        );
+        let added = self.attempt("the loops and paths", LONGEST_STEP, |passage| {
+            let network = kernel_network(session, true)?;
+            let mason = Mason::new(session, &network.trimmed(), &network, passage.typesetter)?;
+            mason.write(&mut passage.document, &Key::of_points(session, true)?, WIDTH);
+            passage.document.demote_headings();
+            Ok(())
+        });
+        if added.is_some() {
+            self.document.subheading("Results");
+        }
+    }
+
+    fn add_time_to_failure(&mut self, plan: &Plan) {
+        if !plan.has(Mttf) {
             return;
         }
-        let gains = self.attempt("the branch gains", LONGEST_STEP, |part| {
-            Gains::of_kernel(session, true, typesetter)?.write(part, "Branch gains", WIDTH);
-            Ok(())
-        });
-        if gains.is_some() {
-            self.add_diagram("The flow graph until the first failure.", || draw_flow(session, ""));
-            self.attempt("the loops and paths", LONGEST_STEP, |part| {
-                let network = kernel_network(session, true)?;
-                Mason::new(session, &network.trimmed(), &network, typesetter)?.write(part, WIDTH);
-                Ok(())
+        let lead = "The gain from the source to the sink is the transform of the time to the first failure:";
+        let has_transform = plan.has(Transform)
+            && self.add_result(lead, Transform.name(), LONGEST_RESULT).is_some();
+        let lead = match has_transform {
+            true => Phrase::from("The moments follow from the derivatives at ")
+                .math(self.math("s == 0"))
+                .text(". The mean is"),
+            false => "The mean time to the first failure is".into(),
+        };
+        let is_asked = plan.asked.iter().any(|query| query == Variance.name());
+        match self.add_result(lead, Mttf.name(), LONGEST_RESULT) {
+            _ if is_asked => {
+                _ = self.add_result("The variance is", Variance.name(), LONGEST_RESULT)
+            }
+            Some(..=LONGEST_COROLLARY) => {
+                _ = self.add_result("The variance is", Variance.name(), LONGEST_COROLLARY)
+            }
+            _ => self.leave_out("`variance`", TOO_LONG),
+        }
+    }
+
+    fn add_fractions(&mut self, states: &StateGraph, plan: &Plan) {
+        let down = states.labels.get(DOWN).filter(|_| plan.has(Availability));
+        let mut known = Vec::new();
+        for fraction in plan.of(Fraction) {
+            let members = states.labels[&fraction.label].iter().zip(down.into_iter().flatten());
+            let formula = match members.filter(|(has, is_down)| has == is_down).count() {
+                _ if down.is_none() => continue,
+                0 => "availability",
+                count if count == states.graph.node_count() => "1 - availability",
+                _ => continue,
+            };
+            known.push(Equation::new(
+                self.symbols.of_query(&fraction.query),
+                self.symbols.of_query(formula),
+            ));
+            self.done.push(fraction.query.clone());
+        }
+        if !known.is_empty() {
+            self.document.paragraph("As fractions of time,").equation_set(known);
+        }
+        self.add_labelled(
+            plan,
+            Fraction,
+            "Fractions of time",
+            "The long-run fraction of time in “#” is",
+        );
+    }
+
+    /// A section with `measure` for each label that is still to do, which takes the place of `#` in `lead`.
+    fn add_labelled(&mut self, plan: &Plan, measure: Measure, heading: &str, lead: &str) {
+        let mut results = plan.of(measure);
+        results.retain(|it| !self.done.contains(&it.query));
+        if !results.is_empty() {
+            self.document.heading(heading);
+        }
+        for result in results {
+            self.add_result(lead.replace('#', &result.label), &result.query, LONGEST_RESULT);
+        }
+    }
+
+    fn add_rewards(&mut self, plan: &Plan) {
+        self.add_labelled(plan, Average, "Rewards", "In the long run, “#” per unit of time is");
+        self.add_labelled(
+            plan,
+            Total,
+            "Rewards",
+            "Until the first failure, the expected total of “#” is",
+        );
+        if !plan.defined.is_empty() {
+            let is_profit = plan.defined.iter().all(|name| name.to_lowercase().contains("profit"));
+            self.document.heading(if is_profit {
+                "Profit"
+            } else {
+                "Measures that the model defines"
             });
         }
-    }
-
-    fn add_result(
-        &mut self,
-        session: &Session,
-        query: &str,
-        typesetter: &mut Typesetter,
-    ) -> Option<usize> {
-        let is_variance = Measure::named(query, false) == Some(Variance);
-        let longest = if is_variance { LONGEST_VARIANCE } else { LONGEST_RESULT };
-        let symbols = self.symbols.clone();
-        self.attempt(&format!("`{query}`"), longest, |part| {
-            let query = parse_queries(&[query], &session.options)?.pop();
-            let query = query.ok_or_else(|| Cause::Invalid.error("there is no query"))?;
-            write_answer(part, &session.answer(&query, typesetter)?, &symbols, WIDTH);
-            Ok(())
-        })
-    }
-
-    /// From the states to the `main` measures and those `asked` for.
-    pub(super) fn add_derivation(
-        &mut self,
-        session: &Session,
-        main: &MainQueries,
-        asked: &[&str],
-    ) -> Result<()> {
-        let typesetter = &mut session.typesetter();
-        let system = session.analysis.system()?;
-        match system {
-            System::States(states) => self.add_states(session, states, typesetter),
-            System::Flow(flow) => {
-                self.attempt("the loops and paths", 2 * LONGEST_STEP, |part| {
-                    let whole = if main.has(Mttf) { flow.stopped() } else { flow.clone() };
-                    let (network, names) = flow_network(session, &whole);
-                    Gains::of_flow(session, names, typesetter).write(part, "Branch gains", WIDTH);
-                    Mason::new(session, &network.trimmed(), flow, typesetter)?.write(part, WIDTH);
-                    Ok(())
-                });
-            }
+        for name in &plan.defined {
+            let definition = self.definition(Name::new(name));
+            self.document.paragraph("By definition,").equations(definition);
+            // Without this, the definition still gives it in the results above.
+            _ = self.try_result("That is,".into(), name, LONGEST_COROLLARY);
         }
-        let mut done = Vec::new();
-        if main.has(Mttf) {
-            self.document.heading("Time to the first failure");
-            if main.has(Transform) {
-                self.document.paragraph("Its Laplace–Stieltjes transform is");
-                self.add_result(session, Transform.name(), typesetter);
-            }
-            self.document.paragraph("Its moments follow from the derivatives at zero.");
-            match self.add_result(session, Mttf.name(), typesetter) {
-                Some(..=LONGEST_VARIANCE) => {
-                    _ = self.add_result(session, Variance.name(), typesetter)
-                }
-                _ => self.leave_out("`variance`", "that would run to pages"),
-            }
-            done.extend([Transform, Mttf, Variance].map(Measure::name));
-        }
-        if let System::States(states) = system
-            && (main.has(Availability) || !states.labels.contains_key(DOWN))
-        {
-            self.document.heading("The long run");
-            if states.graph.node_count() <= MOST_STATES {
-                self.attempt("the branch gains of the long run", LONGEST_STEP, |part| {
-                    let gains = Gains::of_kernel(session, false, typesetter)?;
-                    gains.write(part, "", WIDTH);
-                    Ok(())
-                });
-            }
-            if main.has(Availability) {
-                self.document.paragraph("The availability, and the mean time between failures:");
-                for query in [Availability, Mtbf].map(Measure::name) {
-                    self.add_result(session, query, typesetter);
-                    done.push(query);
-                }
-            }
-        }
-        let others = main.except(&[]).into_iter().chain(asked.iter().map(|query| query.trim()));
-        for (place, query) in others.unique().filter(|query| !done.contains(query)).enumerate() {
-            if place == 0 {
-                self.document.heading(if done.is_empty() { "Results" } else { "Further results" });
-            }
-            self.add_result(session, query, typesetter);
-        }
-        Ok(())
     }
 }

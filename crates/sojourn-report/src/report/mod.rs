@@ -1,8 +1,15 @@
-//! `report`: a model as the pages of a paper.
+//! `report`: a model as the sections of a paper, each of which has a file here.
 
+mod assumptions;
+mod claims;
+mod definitions;
 mod derivation;
 mod draft;
+mod notation;
 mod numbers;
+mod plan;
+mod symbolic;
+mod system;
 
 use std::sync::Arc;
 
@@ -10,18 +17,22 @@ use itertools::Itertools;
 use sojourn_algebra::Parsed;
 use sojourn_analysis::Options;
 use sojourn_analysis::session::{Session, parse_queries};
+use sojourn_analysis::sweep::sweep;
 use sojourn_analysis::warnings::Warnings;
+use sojourn_graph::System;
 use sojourn_model::Model;
-use sojourn_moments::Measure;
 use sojourn_page::Document;
-use sojourn_source::{Limit, Result, Warning};
+use sojourn_source::{Cause, Limit, Result, Warning};
 
+use crate::draw::flow_key;
+use crate::key::Key;
 use draft::Draft;
+use plan::Plan;
 
 /// A derivation that lists more than this is far too long for a report, so it is not worked out.
 const MOST_LOOPS: usize = 10_000;
 
-/// A document with a model's diagram, derivation, results, claims, sweep and sensitivity.
+/// A document with a model's diagram, assumptions, notation, derivation, results and claims.
 #[derive(Clone, Debug)]
 pub struct Report {
     document: Document,
@@ -40,29 +51,42 @@ pub fn report(
     let loops = options.overrides.limits.get(Limit::Loops).min(MOST_LOOPS);
     let mut bounded = options.clone();
     bounded.overrides.limits = bounded.overrides.limits.with(Limit::Loops, loops);
-    let session = Session::new(model, &bounded, &parsed)?;
-    let main = session.main_queries()?;
-    let measures = match queries {
-        [] => main.except(&[Measure::Transform, Measure::Variance]),
-        asked => asked.to_vec(),
-    };
-    let sweep = (!over.is_empty())
-        .then(|| sojourn_analysis::sweep::sweep(model, &measures, over, options, None))
-        .transpose()?;
+    let given = symbolic::as_given(model, &bounded, over, &parsed)?;
+    let general = symbolic::generalised(&given, over, &parsed);
+    let whole = general.as_ref().unwrap_or(&given);
+    let plan = Plan::new(whole, queries)?;
+    let lean = definitions::without_unused(whole, &plan, &parsed);
+    let session: &Session = lean.as_ref().unwrap_or(whole);
 
-    let shown = [&main.except(&[]), queries].concat();
-    let (document, symbols) = (Document::new(model.heading()), session.symbols(&shown));
-    let mut report = Draft { document, symbols, warnings: Vec::new() };
-    model.description.iter().for_each(|text| _ = report.document.paragraph(text));
-    report.add_model(&session, model.heading())?;
-    report.add_derivation(&session, &main, queries)?;
-    report.add_claims(model, options);
-    sweep.into_iter().for_each(|sweep| report.add_sweep(sweep));
-    report.add_sensitivity(model, &measures, options);
-    let warnings = session.warnings().into_iter().chain(report.warnings).unique().collect();
-    if !session.warnings().is_empty() {
-        report.document.heading("Notes").list(session.warnings().iter().map(Warning::to_string));
+    let studied = plan.studied();
+    let sweep = match (!over.is_empty()).then(|| sweep(model, &studied, over, options, None)) {
+        Some(Err(error)) if !matches!(error.cause(), Cause::Unsupported | Cause::Inaccurate) => {
+            return Err(error);
+        }
+        sweep => sweep,
+    };
+    let key = match session.analysis.system()? {
+        System::States(states) if states.graph.node_count() > draft::MOST_STATES => Key::default(),
+        System::States(states) => Key::of_states(session, states),
+        System::Flow(flow) => flow_key(session, flow),
+    };
+    let mut report = Draft::new(session, session.symbols(&plan.all()), key);
+    report.add_system()?;
+    report.add_assumptions(&plan)?;
+    report.add_notation(&plan)?;
+    report.add_derivation(&plan)?;
+    sweep.into_iter().for_each(|sweep| report.add_sweep(sweep, [&given, whole], over));
+    report.add_sensitivity(model, &studied, options);
+    report.add_claims(whole, &plan, options);
+    let notes = whole.warnings().into_iter().chain(session.warnings()).unique().collect_vec();
+    if !notes.is_empty() {
+        let sentences = notes
+            .iter()
+            .map(|note| report.prose(&system::capitalised(&note.to_string())).text("."))
+            .collect_vec();
+        report.document.heading("Notes").list(sentences);
     }
+    let warnings = notes.into_iter().chain(report.warnings).unique().collect();
     Ok(Report { document: report.document, warnings })
 }
 

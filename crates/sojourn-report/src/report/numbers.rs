@@ -1,88 +1,79 @@
-//! The second half of a report: claims, the sweep and sensitivity.
+//! The numerical results: the sweep and the sensitivity.
 
 use std::sync::Arc;
 
 use itertools::Itertools;
 use sojourn_analysis::Options;
-use sojourn_analysis::check::{Verdict, check, finding};
 use sojourn_analysis::sensitivity::{findings, sensitivity};
+use sojourn_analysis::session::Session;
 use sojourn_analysis::sweep::{Sweep, typeset};
-use sojourn_model::{Claim, Model};
+use sojourn_model::Model;
 use sojourn_page::Phrase;
-use sojourn_source::WarningCause;
+use sojourn_source::Result;
 
 use super::draft::Draft;
 
-/// A longer formula, in characters, is not quoted from the model's file.
-const LONGEST_CLAIM: usize = 120;
-/// More claims in a row on one query, with one outcome, are the cells of a table.
-const LONGEST_RUN: usize = 6;
 /// A sweep with more points is shown only as a plot.
 const MOST_ROWS: usize = 120;
 /// The first failures of a sweep show what is wrong, and the rest mostly repeat it.
 const MOST_FAILURES: usize = 10;
 
-/// What the claim says, and under which values, as far as that is short.
-fn statement(claim: &Claim) -> String {
-    let mut said = claim.query.value.clone();
-    if claim.equals.value.len() <= LONGEST_CLAIM {
-        said += &format!(" = {}", claim.equals.value);
-    }
-    let values = claim.set.iter().map(|(name, value)| format!("{} = {}", name.value, value.value));
-    let ends = [("from", &claim.from), ("to", &claim.to)].into_iter();
-    let ends = ends.filter_map(|(word, end)| Some(format!("{word} {}", end.as_ref()?.value)));
-    match values.chain(ends).join(", ") {
-        conditions if conditions.is_empty() => said,
-        conditions => format!("{said} (with {conditions})"),
-    }
-}
-
-/// A sentence for each claim, and just one for a run that is like the cells of a table.
-fn sentences(claims: &[Claim], verdicts: &[Verdict]) -> Vec<String> {
-    let source = |claim: &Claim| claim.reference.clone().unwrap_or_else(|| "Claim".to_owned());
-    let judged = claims.iter().zip(verdicts.iter().map(finding)).collect_vec();
-    let runs = judged.chunk_by(|a, b| a.0.query.value == b.0.query.value && a.1 == b.1);
-    let of_run = |run: &[(&Claim, String)]| match run {
-        [(first, found), .., (last, _)] if run.len() > LONGEST_RUN => vec![format!(
-            "{} to {}: each of {} claims on {} {found}.",
-            source(first),
-            source(last),
-            run.len(),
-            first.query.value
-        )],
-        _ => (run.iter())
-            .map(|(claim, found)| format!("{}: {} {found}.", source(claim), statement(claim)))
-            .collect(),
-    };
-    runs.flat_map(of_run).collect()
-}
-
-impl Draft {
-    pub(super) fn add_claims(&mut self, model: &Arc<Model>, options: &Options) {
-        if model.claims.is_empty() {
-            return;
-        }
-        self.document.heading("Claims");
-        let check = match check(model, options) {
-            Ok(check) => check,
-            Err(error) => return self.leave_out("the claims", error.message()),
+impl Draft<'_> {
+    /// The values that the model has as it is `given`, but neither in `general` nor in the sweep.
+    fn fixed_values(&self, [given, general]: [&Session; 2], over: &[(&str, &str)]) -> Vec<Phrase> {
+        let (valued, general) = (given.setup().definitions(), general.setup().definitions());
+        let names = valued.names().unique().filter(|name| general.formula(*name).is_none());
+        let names = names.filter(|name| over.iter().all(|(swept, _)| name.text() != swept.trim()));
+        let value = |name: sojourn_algebra::Name| {
+            let sign = if valued.is_function(name) { " distributed as " } else { " = " };
+            let value = self.math(&valued.formula(name)?.text().value);
+            Some(Phrase::from(self.symbols.of_name(&name.text())).text(sign).math(value))
         };
-        self.document.list(sentences(&model.claims, check.verdicts()));
-        self.warnings.extend(
-            (!check.holds())
-                .then(|| WarningCause::FailedClaim.warning("a claim of the model fails")),
-        );
+        names.filter_map(value).collect()
     }
 
-    pub(super) fn add_sweep(&mut self, mut sweep: Sweep) {
-        let (plot, table) = typeset(&mut sweep, &self.symbols, MOST_ROWS);
+    /// The `sessions` are the model as it is given, and as it is derived.
+    pub(super) fn add_sweep(
+        &mut self,
+        sweep: Result<Sweep>,
+        sessions: [&Session; 2],
+        over: &[(&str, &str)],
+    ) {
         self.document.heading("Numerical results");
+        let mut sweep = match sweep {
+            Ok(sweep) => sweep,
+            Err(error) => return self.leave_out("the numerical results", error.message()),
+        };
+        let values = self.fixed_values(sessions, over);
+        if !values.is_empty() {
+            self.document.paragraph(
+                Phrase::from("From here on we take ")
+                    .then(Phrase::listing(values, " and "))
+                    .text("."),
+            );
+        }
+        let (plot, table, subject) = typeset(&mut sweep, &self.symbols, MOST_ROWS);
+        let places = [
+            plot.is_ok().then(|| format!("Figure {}", self.document.next_figure())),
+            table.is_some().then(|| format!("Table {}", self.document.next_table())),
+        ];
+        let places = places.into_iter().flatten().collect_vec();
+        if !places.is_empty() {
+            let verb = if places.len() == 1 { " shows " } else { " show " };
+            self.document.paragraph(
+                Phrase::listing(places, " and ").text(verb).then(subject.clone()).text("."),
+            );
+        }
+        let caption = subject.text(".");
         match plot {
-            Ok(plot) => _ = self.document.plot(&plot, "The results as the parameters vary."),
+            Ok(plot) => _ = self.document.plot(&plot, caption.clone()),
             Err(error) => self.leave_out("the plot", error.message()),
         }
         match table {
-            Some(table) => _ = self.document.table(table),
+            Some(mut table) => {
+                table.caption(caption);
+                self.document.table(table);
+            }
             None => self.leave_out("the table", &format!("it has {} rows", sweep.points())),
         }
         let failures = sweep.typed_failures().iter().take(MOST_FAILURES);
@@ -105,10 +96,11 @@ impl Draft {
                     "An elasticity is the relative change in a result per relative change in a parameter.",
                 );
             }
-            let (query, value, table) = findings(&found);
-            let result = Phrase::from("For ").math(self.symbols.of_query(query));
-            self.document.paragraph(result.text(" = ").math(value).text(":")).table(table);
-            self.document.list(found.warnings().iter().map(|note| note.replace('`', "")));
+            let (query, value, mut table) = findings(&found);
+            let result = Phrase::from("The sensitivity of ").math(self.symbols.of_query(query));
+            table.caption(result.text(" = ").math(value).text("."));
+            let notes = found.warnings().iter().map(|note| self.prose(note)).collect_vec();
+            self.document.table(table).list(notes);
         }
     }
 }

@@ -16,6 +16,7 @@ use sojourn_source::{Error, Limit, Result};
 
 use super::network::{NamedBranch, in_s, kernel_branch_names, stand_in};
 pub(crate) use json::GainsJson;
+pub(crate) use text::{Defined, write_new_parts};
 
 /// Each gain that is written out is tidied, which takes far longer than listing a loop.
 const LOOPS_PER_GAIN: usize = 50;
@@ -79,7 +80,8 @@ impl Gains {
         let names = kernel_branch_names(session, kernel, &indices);
         let state = |point: usize| states.graph[kernel.state(point).0].clone();
         let mut gains = Self::default();
-        for from in 0..kernel.count() {
+        let by_subscript = |point: &usize| Name::new(&indices.single("q", *point));
+        for from in (0..kernel.count()).sorted_by_key(by_subscript) {
             let phases = kernel.state(from).1;
             gains.points.extend((indices.has_phases()).then(|| {
                 (
@@ -98,11 +100,9 @@ impl Gains {
                 Ok::<_, Error>(Definition { name, from: state(from), to: to.map(state), value })
             };
             let in_order = |weighting| {
-                kernel.branches(from, weighting).map(|branches| {
-                    branches
-                        .into_iter()
-                        .sorted_by_key(|(to, _)| Name::new(&indices.single("q", *to)))
-                })
+                kernel
+                    .branches(from, weighting)
+                    .map(|branches| branches.into_iter().sorted_by_key(|(to, _)| by_subscript(to)))
             };
             for ((to, gain), (_, at_zero)) in
                 in_order(Weighting::at(Expr::s()))?.zip(in_order(Weighting::moment(0))?)
