@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 import re
 import sys
@@ -127,5 +128,7 @@ def for_json(value: object) -> object:
         return pairs
     if is_several(value):
         return [for_json(item) for item in each(value)]
-    # Some keys, such as `format`, take only a number.
+    # Some keys, such as `format` and `positions`, take only numbers.
+    if isinstance(value, float) and math.isfinite(value):
+        return value
     return int(value) if isinstance(value, numbers.Integral) else formula(value)

@@ -82,15 +82,16 @@ def test_a_dictionary_takes_expressions_numbers_and_laws():
         {
             "format": 1,
             "let": {y: Fraction(1, 3), "g": sympy.Function("deterministic")(x)},
+            "positions": {0: (0, 0), 1: (1.5, 0), 2: numpy.array([3.0, 0.5])},
             "start": 0,
             "labels": {"down": (2,)},
             "transitions": [
-                {"from": 0, "to": numpy.int64(1), "rate": 2 * y},
+                {"from": 0, "to": numpy.int64(1), "rate": 2 * y, "probability": 0.1},
                 {"from": 1, "to": 2, "clock": "g"},
             ],
         }
     )
-    assert model.solve("mttf").sympy() == x + Rational(3, 2)
+    assert model.solve("mttf").sympy() == x + 15
     with pytest.raises(sojourn.InputError, match="same name"):
         sojourn.Model({"let": {x: 1, "x": 2}})
 
