@@ -30,10 +30,11 @@ mod syntax;
 pub use calculus::{NearZero, PowerTerm};
 pub use exact::elementary::{elementary, is_complex, is_elementary, ranked_root};
 pub use exact::{
-    Budget, Exponential, Factored, FunctionField, Identity, Probe, Ratio, Region, TypicalPoint,
-    Zero,
+    Budget, Exponential, Factored, FunctionField, Identity, Polyhedron, Probe, Ratio, Region,
+    TypicalPoint, Zero,
 };
 pub use expr::corner::{Corner, Threshold};
+pub use expr::indexed::Sequence;
 pub use expr::label::{Label, Quantity};
 pub use expr::law::Law;
 pub use expr::side::Side;

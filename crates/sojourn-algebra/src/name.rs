@@ -123,6 +123,13 @@ impl Name {
         Spelling { is_stem: true, ..self.text() }
     }
 
+    /// Whether this is `stem` with an index, as `lambda2` is `lambda[2]`.
+    pub fn has_stem(self, stem: Name) -> bool {
+        let is_index =
+            |rest: &str| !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit());
+        self.text().strip_prefix(&*stem.text()).is_some_and(is_index)
+    }
+
     /// A well-mixed number that depends on the spelling alone.
     #[inline]
     pub(crate) fn digest(self) -> u64 {

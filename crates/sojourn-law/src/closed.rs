@@ -87,6 +87,11 @@ pub trait ClosedForms<E: Symbolic> {
         None
     }
 
+    /// The cumulative hazard at a positive `time`.
+    fn cumulative_hazard(&self, _parameters: [E; 2], _time: E) -> Option<E> {
+        None
+    }
+
     /// The probability of a duration of at most `time`, which may be negative.
     fn cdf(&self, _parameters: [E; 2], _time: E) -> Option<E> {
         None

@@ -62,7 +62,12 @@ pub trait Numbers {
         precision: u32,
     ) -> Ball;
 
-    /// The same in `f64`, at a positive `time`.
+    /// A ball around the density at a positive `time`, where it is continuous.
+    fn enclose_density(&self, _parameters: [&Ball; 2], _time: &Ball, _precision: u32) -> Ball {
+        Ball::unknown()
+    }
+
+    /// The probability of `tail` in `f64`, at a positive `time`.
     fn probability(&self, parameters: Parameters, time: f64, tail: Tail) -> f64;
 
     /// The density at a positive `time`; NaN for a law that has none.
@@ -148,4 +153,14 @@ pub(crate) fn exactly(x: f64) -> Ball {
 /// The integrand of the derivative of the given order of a transform at `z`.
 pub(crate) fn weighted(time: &Ball, log_density: &Ball, order: u32, z: &Ball, p: u32) -> Ball {
     log_density.sub(&z.mul(time, p), p).exp(p).mul(&time.neg().powi(order.into(), p), p)
+}
+
+/// The probability that a standard normal variable is above `x`.
+pub(crate) fn normal_tail(x: &Ball, p: u32) -> Ball {
+    x.div(&Ball::from(2).sqrt(p), p).erfc(p).shift(-1)
+}
+
+/// The density of a standard normal variable at `x`.
+pub(crate) fn normal_density(x: &Ball, p: u32) -> Ball {
+    x.powi(2, p).shift(-1).neg().exp(p).div(&Ball::pi(p).shift(1).sqrt(p), p)
 }

@@ -71,6 +71,9 @@ pub trait Written {
     /// The distribution function at `x`.
     fn write_cdf(&self, dialect: Dialect, parameters: [&str; 2], x: &str) -> String;
 
+    /// The density at a positive `x`, if there is one.
+    fn write_density(&self, dialect: Dialect, parameters: [&str; 2], x: &str) -> Option<String>;
+
     /// The integral of `integrand` over `x` from 0 to `upper`, with the law as the measure.
     fn write_expectation(
         &self,
@@ -79,7 +82,10 @@ pub trait Written {
         integrand: &str,
         x: &str,
         upper: &str,
-    ) -> String;
+    ) -> String {
+        let density = self.write_density(dialect, parameters, x).unwrap_or_default();
+        dialect.integral(&format!("{integrand}*{density}"), x, "0", upper)
+    }
 
     /// The moment, if the other system has a function for it that Sojourn's formulas lack.
     fn write_moment(

@@ -40,7 +40,7 @@ fn watches(step: Expr, laws: &ExprMap<Distribution>) -> Vec<Watch> {
             | (Function::Inverse, &[_, x]) => {
                 vec![zeros_of(x)]
             }
-            (Function::Cdf | Function::Survival, &[law, part]) => {
+            (Function::Cdf | Function::Survival | Function::Density, &[law, part]) => {
                 vec![Watch { part, levels: [laws[&law].landmarks(), vec![0.0]].concat() }]
             }
             // Under a law, a plain decay is resolved from the start and ends with the law.
@@ -62,7 +62,7 @@ fn is_worth_watching(part: Expr) -> bool {
         !in_time(x)
             || x == Expr::time()
             || is_elementary(x)
-            || matches!(x.function(), Some(Function::Cdf | Function::Survival))
+            || matches!(x.function(), Some(Function::Cdf | Function::Survival | Function::Density))
     };
     part != Expr::time() && in_time(part) && post_order(&[part], in_time).into_iter().all(is_cheap)
 }

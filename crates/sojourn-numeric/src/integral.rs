@@ -97,9 +97,10 @@ impl Integral {
                 }
                 _ if !in_time(part) => constants.push(part),
                 Some((Function::Integral, &[_, limit, ..])) if limit == time => steps.push(part),
-                Some((Function::Cdf | Function::Survival | Function::Inverse, _)) => {
-                    steps.push(part)
-                }
+                Some((
+                    Function::Cdf | Function::Survival | Function::Density | Function::Inverse,
+                    _,
+                )) => steps.push(part),
                 _ if part == time || is_elementary(part) => steps.push(part),
                 _ => return Err(unsupported()),
             }

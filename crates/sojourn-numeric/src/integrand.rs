@@ -266,6 +266,11 @@ impl Integrand<'_> {
                 let (law, tail) = (self.laws[law], super::quadrature::tail_of(function));
                 times(x)?.map(|time| nudge.of_law(law.probability(time, tail))).collect()
             }
+            (Function::Density, [law, x]) => {
+                let density =
+                    |time: f64| if time > 0.0 { self.laws[law].density(time) } else { 0.0 };
+                times(x)?.map(|time| nudge.of_law(density(time))).collect()
+            }
             (Function::Inverse, [bound, x]) if self.stairs.contains_key(bound) => {
                 times(x)?.map(|time| self.stairs[bound].at(time).into()).collect()
             }

@@ -62,6 +62,11 @@ pub(super) fn of_law(
             Some(_) => proven_transform(law, [a, b], order, z, precision.min(MOST_BITS)),
             None => Ball::unknown(),
         },
+        (Function::Density, [first, second, time], _) => match time.sign() {
+            Some(Ordering::Less) => 0.into(),
+            Some(Ordering::Greater) => family.enclose_density([first, second], time, precision),
+            _ => Ball::unknown(),
+        },
         (Function::Cdf | Function::Survival, [first, others @ .., time], _) => {
             let tail = tail_of(function);
             if kind != LawKind::Deterministic && time.sign().is_some_and(Ordering::is_le) {

@@ -67,7 +67,11 @@ impl Atom {
         };
         Ok(match (function, operands) {
             (
-                Function::Transform(_) | Function::Moment(_) | Function::Cdf | Function::Survival,
+                Function::Transform(_)
+                | Function::Moment(_)
+                | Function::Cdf
+                | Function::Survival
+                | Function::Density,
                 [law, rest @ ..],
             ) => {
                 let law = Law(*law);

@@ -1,16 +1,18 @@
 //! From an expression to its shape: terms and factors in the order that people write them.
 
+use itertools::Itertools;
 use std::cmp::Reverse;
 
 use sojourn_flint::Rational;
 use sojourn_numeric::Evaluate;
 
+use super::names::Variables;
 use super::shape::{Shape, Shared};
 use sojourn_algebra::greek;
-use sojourn_algebra::{Expr, ExprMap, Function, Law, Name, Node, Quantity};
+use sojourn_algebra::{Expr, ExprMap, Function, Law, LawKind, Name, Node, Quantity, Sequence};
 
 /// Symbols that usually count something, and so stand first in a product, as in `n*lambda`.
-const COUNTS: [&str; 8] = ["c", "k", "m", "n", "p", "r", "M", "N"];
+const COUNTS: [&str; 11] = ["c", "i", "j", "k", "l", "m", "n", "p", "r", "M", "N"];
 
 /// Where a factor stands in a product.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,11 +30,13 @@ enum Place {
     Survival,
     Function,
     Bracket,
+    /// A sum or product over an index, which reaches to the end.
+    OverIndex,
 }
 
 fn has_function(shape: &Shape) -> bool {
     match shape {
-        Shape::Integer(_) | Shape::Name(..) => false,
+        Shape::Integer(_) | Shape::Name(..) | Shape::Indexed(..) => false,
         Shape::Power(base, _) => has_function(base),
         Shape::Fraction(above, below) => {
             !below.is_empty() || above.iter().any(|factor| has_function(factor))
@@ -59,7 +63,12 @@ fn place(factor: &Shared) -> Place {
         // A mean stay follows the probability that it is weighted with.
         Shape::Name(_, Some(Quantity::SojournTime)) => Place::Bracket,
         Shape::Name(_, Some(Quantity::TransitionProbability)) => Place::Count,
-        Shape::Name(name, _) => match &*name.stem() {
+        Shape::Power(sign, _) if matches!(&**sign, Shape::Sum(terms) if terms.len() == 1) => {
+            Place::Count
+        }
+        Shape::Call("binomial", _) => Place::ShiftedCount,
+        Shape::Call("sum" | "product", _) => Place::OverIndex,
+        Shape::Name(name, _) | Shape::Indexed(name, _) => match &*name.stem() {
             stem if COUNTS.contains(&stem) => Place::Count,
             "t" | "T" | "y" => Place::Time,
             stem if stem.split('_').next().and_then(greek::name_of).is_some() => Place::Greek,
@@ -71,7 +80,7 @@ fn place(factor: &Shared) -> Place {
         sum @ Shape::Sum(_) if !has_function(sum) => Place::PlainSum,
         Shape::Call("exp", _) => Place::Exponential,
         Shape::Call("survival", _) => Place::Survival,
-        Shape::Transform(..) | Shape::Call(..) => Place::Function,
+        Shape::Transform(..) | Shape::Call(..) | Shape::Applied(..) => Place::Function,
         _ => Place::Bracket,
     }
 }
@@ -134,15 +143,16 @@ fn term_key(term: &Shared) -> impl Ord + use<> {
 /// Makes shapes, with names in place of the parts that have them.
 pub(super) struct Arranger<'a> {
     names: &'a ExprMap<Shared>,
-    /// For the variables of integrals, outermost first.
-    variables: &'a [Name],
+    variables: &'a Variables,
+    /// That of the sequence whose term is being shaped.
+    pub own_name: Option<Name>,
     depth: usize,
     known: ExprMap<Shared>,
 }
 
 impl<'a> Arranger<'a> {
-    pub fn new(names: &'a ExprMap<Shared>, variables: &'a [Name]) -> Self {
-        Self { names, variables, depth: 0, known: ExprMap::default() }
+    pub fn new(names: &'a ExprMap<Shared>, variables: &'a Variables) -> Self {
+        Self { names, variables, own_name: None, depth: 0, known: ExprMap::default() }
     }
 
     pub fn shape(&mut self, expr: Expr) -> Shared {
@@ -173,7 +183,7 @@ impl<'a> Arranger<'a> {
     }
 
     fn variable(&self, depth: usize) -> Name {
-        self.variables[depth % self.variables.len()]
+        self.variables.of_integrals[depth % self.variables.of_integrals.len()]
     }
 
     fn sum(&mut self, terms: &[(Expr, Rational)]) -> Shared {
@@ -251,7 +261,17 @@ impl<'a> Arranger<'a> {
     }
 
     fn law(&mut self, law: Law) -> Shared {
-        law.name().map_or_else(|| self.built_in(law.kind().name(), &law.parameters()), Shape::name)
+        match (law.name(), law.kind(), &law.parameters()[..]) {
+            (Some(stem), LawKind::General, &[index]) => {
+                Shape::Indexed(stem, self.shape(index)).into()
+            }
+            (Some(name), ..) => Shape::name(name),
+            (None, kind, parameters) => self.built_in(kind.name(), parameters),
+        }
+    }
+
+    fn applied(&mut self, callee: Shared, primes: u32, arguments: &[Expr]) -> Shared {
+        Shape::Applied(callee, primes, arguments.iter().map(|&it| self.shape(it)).collect()).into()
     }
 
     fn integral(&mut self, integrand: Expr, rest: &[Expr]) -> Shared {
@@ -284,6 +304,13 @@ impl<'a> Arranger<'a> {
                 || leaf.is_rational()
                 || (leaf.function() == Some(Function::Transform(0)) && leaf.depends_on(s))
         };
+        if let Ok(&law) = leaves.iter().filter(|it| it.is_atom()).exactly_one()
+            && is_law(&law)
+            && !in_laws.depends_on(s)
+            && (transform - law / (Expr::one() - law)).vanishes()
+        {
+            return self.built_in("renewal", &[law.operands()[0], time]);
+        }
         let (name, body) = if leaves.iter().all(is_law) && !in_laws.depends_on(s) {
             ("convolution", in_laws)
         } else {
@@ -306,6 +333,26 @@ impl<'a> Arranger<'a> {
             }
             (Function::Cdf, _) => self.built_in("cdf", operands),
             (Function::Survival, _) => self.built_in("survival", operands),
+            (Function::Density, _) => self.built_in("density", operands),
+            (Function::Binomial, _) => self.built_in("binomial", operands),
+            (Function::Factorial, _) => self.built_in("factorial", operands),
+            (Function::Index(number), _) => Shape::name(self.variables.of_index(number)),
+            (Function::Indexed(stem), &[index]) => Shape::Indexed(stem, self.shape(index)).into(),
+            (Function::Sum | Function::Product, &[bound, low, high]) => {
+                let (index, term) = bound.unbind();
+                self.built_in(
+                    if function == Function::Sum { "sum" } else { "product" },
+                    &[index, low, high, term],
+                )
+            }
+            (Function::Sequence(wish), [_, arguments @ ..]) => {
+                let given = Sequence::of(Expr::atom(function, operands))
+                    .and_then(|it| self.variables.of_sequences.get(&it.0));
+                self.applied(Shape::name(given.copied().unwrap_or(wish)), 0, arguments)
+            }
+            (Function::Recurrence(wish), _) => {
+                self.applied(Shape::name(self.own_name.unwrap_or(wish)), 0, operands)
+            }
             (Function::Power, &[base, exponent]) if exponent * 2.into() == Expr::one() => {
                 self.built_in("sqrt", &[base])
             }
@@ -318,6 +365,10 @@ impl<'a> Arranger<'a> {
                 self.built_in("moment", &[law, i64::from(order).into()])
             }
             (Function::Transform(order), &[law, x]) => match Law(law).name() {
+                Some(_) if Law(law).kind() == LawKind::General && !law.operands().is_empty() => {
+                    let callee = self.shape(law);
+                    self.applied(callee, order, &[x])
+                }
                 Some(name) => Shape::Transform(name, order, self.shape(x)).into(),
                 None => self.integral(
                     (-Expr::time()).powi(order.into()) * (-x * Expr::time()).exp(),

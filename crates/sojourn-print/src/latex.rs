@@ -1,12 +1,18 @@
 //! Shapes in LaTeX, as an author would write them.
 
+use itertools::{Itertools, Position};
 use std::sync::PoisonError;
 
 use super::shape::{Shape, Shared};
-use super::tex::{CAPITAL, DIGIT, LETTER, OPERATOR, Tex, capital, decorated, operator_name};
+use super::tex::{
+    CAPITAL, DIGIT, LETTER, OPERATOR, TALL_BRACKETS, Tex, capital, decorated, operator_name,
+};
 
 use super::Notation;
 use sojourn_algebra::Name;
+
+/// The width of a sign of summation, in em.
+const BIG_SIGN: f64 = 1.5;
 
 fn sum(shape: &Shape, of_term: &dyn Fn(&Shape) -> Tex) -> Tex {
     let (mut all, mut signs) = (Tex::default(), [("", 0.0), ("-", 0.8)]);
@@ -36,6 +42,11 @@ impl Notation {
     pub(super) fn distribution(&self, law: &Shape, bar: bool) -> Tex {
         let mark = if bar { "_bar" } else { "" };
         let is_free = |name: &str| !self.has(name) && !self.has(&format!("{name}{mark}"));
+        if let Shape::Indexed(stem, index) = law
+            && let Some(capital) = capital(&stem.text()).filter(|it| is_free(&format!("{it}1")))
+        {
+            return self.with_index(&decorated(&format!("{capital}{mark}")).0, index);
+        }
         let mut letter = Tex::new(if bar { "\\bar{F}" } else { "F" }, CAPITAL);
         if let Shape::Name(name, _) = law {
             match capital(&name.text()).filter(|it| is_free(it) && !self.is_literal(*name)) {
@@ -56,6 +67,33 @@ impl Notation {
         let is_taken = matches!(law, Shape::Name(law, _) if self.has(&format!("T_{law}")));
         Tex::new(if is_taken { "\\mathsf{T}" } else { "T" }, 0.7)
             .then(&self.flat(law).as_script('_'))
+    }
+
+    fn with_index(&self, stem: &Tex, index: &Shape) -> Tex {
+        let stem = if stem.code.contains('_') { stem.between("{", "}", 0.0) } else { stem.clone() };
+        stem.then(&self.flat(index).as_script('_'))
+    }
+
+    fn list(&self, shapes: &[Shared]) -> Tex {
+        shapes
+            .iter()
+            .map(|x| self.flat(x))
+            .reduce(|all, next| all.and(", ", 0.5).then(&next))
+            .unwrap_or_default()
+    }
+
+    /// The sign of a sum or product, with its range.
+    pub(super) fn big_operator(&self, name: &str, arguments: &[Shared]) -> Tex {
+        let below =
+            self.flat(&arguments[0]).and("=", 0.8).then(&self.flat(&arguments[1])).as_script('_');
+        let above = self.flat(&arguments[2]).as_script('^');
+        let code = format!(
+            "\\{}{}{} ",
+            if name == "sum" { "sum" } else { "prod" },
+            below.code,
+            above.code
+        );
+        Tex { code, width: below.width.max(above.width).max(BIG_SIGN) + 0.2, tall: true }
     }
 
     /// The name of a transform with its primes.
@@ -186,20 +224,36 @@ impl Notation {
                 .flat(x)
                 .between("\\frac{\\partial}{\\partial ", "}", 1.0)
                 .then(&self.flat(body).grouped('(', ')')),
-            _ => {
-                let list = arguments
-                    .iter()
-                    .map(|x| self.flat(x))
-                    .reduce(|all, next| all.and(", ", 0.5).then(&next));
-                operator_name(name).then(&list.unwrap_or_default().as_argument())
+            ("sum" | "product", [.., term]) => {
+                let term = if term.is_sum() { self.factor(term) } else { self.flat(term) };
+                self.big_operator(name, arguments).then(&term)
             }
+            ("binomial", [n, k]) => {
+                let (n, k) = (self.flat(n), self.flat(k));
+                Tex {
+                    code: format!("\\binom{{{}}}{{{}}}", n.code, k.code),
+                    width: n.width.max(k.width) + TALL_BRACKETS,
+                    tall: true,
+                }
+            }
+            ("factorial", [n]) if matches!(**n, Shape::Name(..)) => self.flat(n).and("!", 0.3),
+            ("factorial", [n]) => self.flat(n).grouped('(', ')').and("!", 0.3),
+            ("density", [law, time]) => self
+                .distribution(law, false)
+                .between("{", "}'", 0.3)
+                .then(&self.flat(time).as_argument()),
+            ("renewal", [law, time]) => {
+                let letter = Tex::new(if self.has("M") { "\\mathsf{M}" } else { "M" }, CAPITAL);
+                letter.then(&self.flat(law).as_script('_')).then(&self.flat(time).as_argument())
+            }
+            _ => operator_name(name).then(&self.list(arguments).as_argument()),
         }
     }
 
     /// A shape as a factor among others.
     pub(super) fn factor(&self, shape: &Shape) -> Tex {
         match shape {
-            Shape::Call("integral", _) => self.flat(shape).grouped('[', ']'),
+            Shape::Call("integral" | "sum" | "product", _) => self.flat(shape).grouped('[', ']'),
             _ if shape.is_sum() => self.flat(shape).grouped('(', ')'),
             _ => self.flat(shape),
         }
@@ -220,9 +274,12 @@ impl Notation {
         };
         match factors {
             [only] => self.flat(only),
-            _ => factors
-                .iter()
-                .map(|shape| self.factor(shape))
+            _ => (factors.iter().with_position())
+                // Nothing follows that it could be taken to reach over.
+                .map(|(place, shape)| match (place, &**shape) {
+                    (Position::Last, Shape::Call("sum" | "product", _)) => self.flat(shape),
+                    _ => self.factor(shape),
+                })
                 .reduce(join)
                 .unwrap_or_else(|| Tex::new("1", DIGIT)),
         }
@@ -243,6 +300,17 @@ impl Notation {
             Shape::Call(name, arguments) => {
                 sojourn_algebra::with_stack(|| self.call(name, arguments))
             }
+            Shape::Indexed(stem, index) => self.with_index(&decorated(&stem.text()).0, index),
+            Shape::Applied(callee, primes, arguments) => {
+                let marks = if *primes > 3 {
+                    format!("^{{({primes})}}")
+                } else {
+                    "'".repeat(*primes as usize)
+                };
+                self.flat(callee)
+                    .and(&marks, 0.28 * f64::from(*primes))
+                    .then(&self.list(arguments).as_argument())
+            }
             Shape::Power(base, exponent) => {
                 let is_bare = match &**base {
                     Shape::Name(name, _) => !self.name(*name).1,
@@ -250,7 +318,9 @@ impl Notation {
                         other,
                         Shape::Integer(_)
                             | Shape::Transform(..)
-                            | Shape::Call("mean" | "cdf" | "survival", _)
+                            | Shape::Indexed(..)
+                            | Shape::Applied(..)
+                            | Shape::Call("binomial" | "mean" | "cdf" | "survival", _)
                     ),
                 };
                 let exponent = match &**exponent {

@@ -73,6 +73,8 @@ impl From<Name> for Typeset {
 #[derive(Clone)]
 pub struct Part {
     name: Name,
+    /// Its arguments, if it is a sequence.
+    indices: Vec<Shared>,
     /// What it stands for, in the model's names and earlier parts.
     pub value: Typeset,
 }
@@ -80,7 +82,11 @@ pub struct Part {
 impl Part {
     /// Its name, which the model does not use.
     pub fn name(&self) -> Typeset {
-        Typeset { shape: Shape::name(self.name), notation: Arc::clone(&self.value.notation) }
+        let shape = match self.indices.is_empty() {
+            true => Shape::name(self.name),
+            false => Shape::Applied(Shape::name(self.name), 0, self.indices.clone()).into(),
+        };
+        Typeset { shape, notation: Arc::clone(&self.value.notation) }
     }
 }
 
@@ -103,6 +109,10 @@ pub struct Formula {
     laws: FxHashMap<Name, Option<Shared>>,
     /// Whether `undefined` is a name of the model's in it, and not the value.
     has_symbol_undefined: bool,
+    /// The symbols that must be whole numbers.
+    sizes: Vec<Name>,
+    /// The names that stand with an index that is not known.
+    stems: Vec<Name>,
     constant: Option<Expr>,
     length: usize,
 }

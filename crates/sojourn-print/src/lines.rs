@@ -123,6 +123,11 @@ impl Breaker<'_> {
                 self.bracketed(["[", "]"], |inner| inner.shape(&arguments[3]));
                 self.after(&measure);
             }
+            Shape::Call(name @ ("sum" | "product"), arguments) => {
+                let sign = self.notation.big_operator(name, arguments);
+                self.before(&sign.code, sign.width);
+                self.bracketed(["[", "]"], |inner| inner.shape(&arguments[3]));
+            }
             Shape::Call("sqrt", arguments) => {
                 self.bracketed(["[", "]"], |inner| inner.shape(&arguments[0]));
                 self.after(&Tex::new("^{1/2}", 1.3));

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Notation;
 use super::tex::{capital, look};
-use sojourn_algebra::{Expr, Function, Law, Name, function_names};
+use sojourn_algebra::{Expr, Function, Law, Name, Sequence, function_names};
 
 /// The variables of transforms and of time, the base of the exponential, and the letters under
 /// which the field knows availability, reliability, the time to failure and its transform.
@@ -15,6 +15,25 @@ const RESERVED: [&str; 7] = ["s", "t", "e", "A", "R", "T", "varphi"];
 const MARKS: [&str; 3] = ["", "_hat", "_tilde"];
 /// Integrals that are nested deeper than this use their variables again.
 const MOST_VARIABLES: usize = 12;
+
+/// The letters for the indices of sums, the innermost first.
+const INDICES: [&str; 9] = ["i", "j", "k", "l", "m", "n", "r", "h", "u"];
+
+/// The names that are bound in one formula.
+#[derive(Default)]
+pub(super) struct Variables {
+    /// Outermost first.
+    pub of_integrals: Vec<Name>,
+    /// By how many nest inside them.
+    of_indices: Vec<Name>,
+    pub of_sequences: FxHashMap<Sequence, Name>,
+}
+
+impl Variables {
+    pub fn of_index(&self, number: u32) -> Name {
+        self.of_indices.get(number as usize).copied().unwrap_or_else(|| Name::new("k"))
+    }
+}
 
 pub(super) struct Names<'a> {
     pub notation: Arc<Notation>,
@@ -27,6 +46,7 @@ pub(super) struct Names<'a> {
     /// For each name that was asked for, its values so far and what each is called.
     meanings: FxHashMap<Name, Vec<(Expr, Name)>>,
     counts: FxHashMap<&'static str, usize>,
+    sequences: FxHashMap<Sequence, Name>,
 }
 
 /// Whether `part` is printed as an integral.
@@ -39,8 +59,17 @@ fn binds_time(part: Expr) -> bool {
 
 impl<'a> Names<'a> {
     pub fn new(is_taken: impl Fn(Name) -> bool + 'a) -> Self {
-        let (notation, used, met, bound, meanings, counts) = Default::default();
-        Self { notation, is_taken: Box::new(is_taken), used, met, bound, meanings, counts }
+        let (notation, used, met, bound, meanings, counts, sequences) = Default::default();
+        Self {
+            notation,
+            is_taken: Box::new(is_taken),
+            used,
+            met,
+            bound,
+            meanings,
+            counts,
+            sequences,
+        }
     }
 
     pub fn take(&mut self, name: Name) -> Name {
@@ -74,9 +103,43 @@ impl<'a> Names<'a> {
             && !reserved.any(|word| word == name.text())
     }
 
-    /// Names for the variables of the nested integrals in `expr`, outermost first.
-    pub fn variables(&mut self, expr: Expr) -> Vec<Name> {
-        if !expr.parts().into_iter().any(binds_time) {
+    /// Names for all that is bound in `expr`.
+    pub fn variables(&mut self, expr: Expr) -> Variables {
+        let parts = expr.parts();
+        let of_integrals = self.of_integrals(&parts);
+        let bound = parts
+            .iter()
+            .filter(|it| it.function() == Some(Function::Bind))
+            .filter_map(|it| it.unbind().0.index_number());
+        let further = (1..).flat_map(|k: usize| [format!("i{k}"), format!("i_{}", "x".repeat(k))]);
+        let letters =
+            INDICES.map(str::to_owned).into_iter().chain(further).map(|name| Name::new(&name));
+        let free = letters.filter(|it| self.is_unused(*it) && !of_integrals.contains(it));
+        let of_indices: Vec<Name> =
+            free.take(bound.max().map_or(0, |last| last as usize + 1)).collect();
+        self.bound.extend(&of_indices);
+        for (sequence, _) in parts.into_iter().filter_map(Sequence::of) {
+            if !self.sequences.contains_key(&sequence) {
+                let wish = sequence.name;
+                let numbered = (1..)
+                    .flat_map(|k: usize| {
+                        [format!("{wish}{k}"), format!("{wish}_{}", "x".repeat(k))]
+                    })
+                    .map(|it| Name::new(&it));
+                // With arguments, T is not the time to failure.
+                let is_free = |name: &Name| {
+                    self.is_free(*name) || (name.text() == "T" && self.is_unused(*name))
+                };
+                let name = [wish].into_iter().chain(numbered).find(is_free).unwrap_or(wish);
+                self.sequences.insert(sequence, name);
+                self.take(name);
+            }
+        }
+        Variables { of_integrals, of_indices, of_sequences: self.sequences.clone() }
+    }
+
+    fn of_integrals(&mut self, parts: &[Expr]) -> Vec<Name> {
+        if !parts.iter().copied().any(binds_time) {
             return vec![Name::new("t")];
         }
         let usual = ["t", "y", "x", "u", "v", "w"].map(str::to_owned).into_iter();

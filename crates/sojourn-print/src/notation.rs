@@ -94,7 +94,7 @@ impl Notation {
         }
         for name in whole {
             let looks_indexed = notation.names.has_indexed(&name.text())
-                && !stems.iter().any(|stem| has_stem(name, *stem));
+                && !stems.iter().any(|stem| name.has_stem(*stem));
             let look = look(&name.text());
             if (looks_indexed || derivatives.contains(&look)) | !notation.names.whole.insert(look) {
                 notation.literal.insert(name);
@@ -119,12 +119,6 @@ impl Notation {
     }
 
     pub(super) fn is_literal(&self, name: Name) -> bool {
-        self.literal.contains(&name) || self.literal_stems.iter().any(|stem| has_stem(name, *stem))
+        self.literal.contains(&name) || self.literal_stems.iter().any(|stem| name.has_stem(*stem))
     }
-}
-
-/// Whether `name` is `stem` with an index.
-fn has_stem(name: Name, stem: Name) -> bool {
-    let is_index = |rest: &str| !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit());
-    name.text().strip_prefix(&*stem.text()).is_some_and(is_index)
 }

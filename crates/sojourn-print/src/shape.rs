@@ -25,6 +25,10 @@ pub(super) enum Shape {
     /// Terms, each with whether it is subtracted. There may be just one, subtracted.
     Sum(Vec<(bool, Shared)>),
     Long(Long),
+    /// A name with an index that is not known, as `lambda[k]`.
+    Indexed(Name, Shared),
+    /// An indexed law or a sequence, with this many primes, at its arguments.
+    Applied(Shared, u32, Vec<Shared>),
 }
 
 /// A sum with too many terms to hold each as a shape.
@@ -71,8 +75,30 @@ impl Shape {
         }
     }
 
+    /// Whether it needs no brackets as the base or the exponent of a power in a linear notation.
+    pub fn is_simple(&self) -> bool {
+        !matches!(self, Shape::Power(..) | Shape::Fraction(..)) && !self.is_sum()
+    }
+
     pub fn is_sum(&self) -> bool {
         matches!(self, Shape::Sum(_) | Shape::Long(_))
+    }
+
+    /// Calls `visit` with each name in this.
+    pub fn for_each_name(&self, visit: &mut dyn FnMut(Name)) {
+        let inner: Vec<&Shared> = match self {
+            Shape::Integer(_) => Vec::new(),
+            Shape::Name(name, _) => return visit(*name),
+            Shape::Transform(_, _, inner) | Shape::Indexed(_, inner) => vec![inner],
+            Shape::Call(_, all) | Shape::Long(Long { variables: all, .. }) => all.iter().collect(),
+            Shape::Power(base, exponent) => vec![base, exponent],
+            Shape::Fraction(above, below) => above.iter().chain(below).collect(),
+            Shape::Sum(terms) => terms.iter().map(|term| &term.1).collect(),
+            Shape::Applied(callee, _, arguments) => arguments.iter().chain([callee]).collect(),
+        };
+        inner
+            .into_iter()
+            .for_each(|shape| sojourn_algebra::with_stack(|| shape.for_each_name(visit)));
     }
 
     /// Calls `visit` with each term and whether it is subtracted. What is no sum is its one term.

@@ -31,6 +31,17 @@ pub enum Term {
     Sum(Vec<Term>),
     /// A term of a sum that is subtracted.
     Negative(Box<Term>),
+    /// A name with an index that is not known, as `lambda[k]`.
+    Indexed(String, Box<Term>),
+    /// The transform of an indexed law, as `g[k]'(x)`, or a value of a sequence, as `T(k)`.
+    Applied {
+        /// The law or the sequence.
+        callee: Box<Term>,
+        /// How often it is differentiated.
+        order: u32,
+        /// Where it is taken.
+        arguments: Vec<Term>,
+    },
 }
 
 pub(super) fn of(shape: &Shape) -> Term {
@@ -42,6 +53,10 @@ pub(super) fn of(shape: &Shape) -> Term {
             Term::Transform { law: law.to_string(), order: *order, argument: of(argument).into() }
         }
         Shape::Call(function, arguments) => Term::Call((*function).to_owned(), all(arguments)),
+        Shape::Indexed(stem, index) => Term::Indexed(stem.to_string(), of(index).into()),
+        Shape::Applied(callee, order, arguments) => {
+            Term::Applied { callee: of(callee).into(), order: *order, arguments: all(arguments) }
+        }
         Shape::Power(base, exponent) => Term::Power(of(base).into(), of(exponent).into()),
         Shape::Fraction(above, below) => Term::Fraction(all(above), all(below)),
         Shape::Sum(_) | Shape::Long(_) => {

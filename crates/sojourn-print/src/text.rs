@@ -20,6 +20,14 @@ fn push_if_bracketed(out: &mut String, shape: &Shape, bracketed: bool) {
     }
 }
 
+fn push_arguments(out: &mut String, arguments: &[Shared]) {
+    for (place, argument) in arguments.iter().enumerate() {
+        out.push_str(if place == 0 { "(" } else { ", " });
+        sojourn_algebra::with_stack(|| push(out, argument));
+    }
+    out.push(')');
+}
+
 fn push_factors(out: &mut String, factors: &[Shared]) {
     for (place, factor) in factors.iter().enumerate() {
         if place > 0 {
@@ -30,12 +38,6 @@ fn push_factors(out: &mut String, factors: &[Shared]) {
 }
 
 fn push(out: &mut String, shape: &Shape) {
-    let is_simple = |shape: &Shape| {
-        matches!(
-            shape,
-            Shape::Integer(_) | Shape::Name(..) | Shape::Transform(..) | Shape::Call(..)
-        )
-    };
     match shape {
         Shape::Integer(number) => _ = write!(out, "{number}"),
         Shape::Name(name, _) => out.push_str(&name.text()),
@@ -49,16 +51,18 @@ fn push(out: &mut String, shape: &Shape) {
         }
         Shape::Call(name, arguments) => {
             out.push_str(name);
-            for (place, argument) in arguments.iter().enumerate() {
-                out.push_str(if place == 0 { "(" } else { ", " });
-                sojourn_algebra::with_stack(|| push(out, argument));
-            }
-            out.push(')');
+            push_arguments(out, arguments);
+        }
+        Shape::Indexed(stem, index) => _ = write!(out, "{stem}[{}]", write(index)),
+        Shape::Applied(callee, primes, arguments) => {
+            push(out, callee);
+            out.extend((0..*primes).map(|_| '\''));
+            push_arguments(out, arguments);
         }
         Shape::Power(base, exponent) => {
-            push_if_bracketed(out, base, !is_simple(base));
+            push_if_bracketed(out, base, !base.is_simple());
             out.push('^');
-            push_if_bracketed(out, exponent, !is_simple(exponent));
+            push_if_bracketed(out, exponent, !exponent.is_simple());
         }
         Shape::Fraction(above, below) if matches!((&above[..], &below[..]), ([_], [long]) if matches!(**long, Shape::Long(_))) =>
         {

@@ -9,12 +9,13 @@ use sojourn_flint::Polynomial;
 use sojourn_source::{Limit, Limits, Result};
 
 use super::arrange::Arranger;
-use super::names::Names;
+use super::names::{Names, Variables};
 use super::shape::{Long, Shape, Shared};
 use super::{Formula, Notation, Part, Typeset};
 use crate::tidy::{self, Naming};
 use sojourn_algebra::{
-    Budget, Expr, ExprMap, Function, FunctionField, Name, Node, Quantity, Ratio, post_order,
+    Budget, Expr, ExprMap, Function, FunctionField, Name, Node, Quantity, Ratio, Sequence,
+    post_order,
 };
 
 /// A longer fraction is neither factored nor sorted.
@@ -44,6 +45,7 @@ pub struct Typesetter<'a> {
     limits: Limits,
     names: Names<'a>,
     given: ExprMap<Name>,
+    defined: FxHashMap<Name, Part>,
     /// The symbols that have been claimed, with their roles.
     claimed: ExprMap<Shared>,
 }
@@ -51,8 +53,8 @@ pub struct Typesetter<'a> {
 impl<'a> Typesetter<'a> {
     /// A typesetter that gives no part a name for which `is_taken` holds.
     pub fn new(limits: Limits, is_taken: impl Fn(Name) -> bool + 'a) -> Self {
-        let (given, claimed) = Default::default();
-        Self { limits, names: Names::new(is_taken), given, claimed }
+        let (given, defined, claimed) = Default::default();
+        Self { limits, names: Names::new(is_taken), given, defined, claimed }
     }
 
     /// The same, in the notation of a model, none of whose names a part will look like.
@@ -120,7 +122,16 @@ impl<'a> Typesetter<'a> {
         let (parts, laws) = Default::default();
         let has_symbol_undefined = expr.depends_on(Expr::symbol("undefined"));
         let body = self.typeset(shape);
-        Some(Formula { body, parts, laws, has_symbol_undefined, constant: None, length })
+        Some(Formula {
+            body,
+            parts,
+            laws,
+            sizes: Vec::new(),
+            stems: Vec::new(),
+            has_symbol_undefined,
+            constant: None,
+            length,
+        })
     }
 
     /// `expr` as it stands, with names only for what has one and for integrals.
@@ -167,6 +178,8 @@ impl<'a> Typesetter<'a> {
             body,
             parts,
             laws: laws_in(expr, &variables),
+            sizes: expr.sizes().into_iter().filter_map(Expr::as_symbol).collect(),
+            stems: stems_in(expr),
             has_symbol_undefined: expr.depends_on(Expr::symbol("undefined")),
             constant: None,
             length,
@@ -191,6 +204,7 @@ impl<'a> Typesetter<'a> {
         let stems = |part: Expr| match part.function() {
             Some(Function::Integral | Function::Inverse) => ["I", "J", "H"],
             Some(Function::Root(_)) => ["r", "z", "rho"],
+            Some(Function::Sum | Function::Product) => ["S", "Z", "U"],
             Some(_) => ["a", "b", "c"],
             None if divisors.contains(&part) => ["D", "Q", "W"],
             None if numerators.contains(&part) => ["N", "P", "U"],
@@ -226,13 +240,44 @@ impl<'a> Typesetter<'a> {
         let variables = self.names.variables(expr);
         let mut arranger = Arranger::new(&names, &variables);
         // Two forms of one value share a name, which is defined once.
-        let parts = (chosen.iter().unique_by(|part| self.given[part]))
+        let mut parts: Vec<Part> = (chosen.iter().unique_by(|part| self.given[part]))
             .map(|part| Part {
                 name: self.given[part],
+                indices: Vec::new(),
                 value: self.typeset(arranger.definition(*part)),
             })
             .collect();
+        for sequence in expr.parts().into_iter().filter_map(Sequence::of).map(|it| it.0).unique() {
+            let ((indices, term), name) =
+                (sequence.definition(), variables.of_sequences[&sequence]);
+            let mut arranger = Arranger::new(&names, &variables);
+            arranger.own_name = Some(name);
+            let indices = indices.into_iter().map(|index| arranger.shape(index)).collect();
+            parts.push(Part { name, indices, value: self.typeset(arranger.shape(term)) });
+        }
+        let parts = self.as_first_defined(parts);
         NamedParts { names, parts, variables, length }
+    }
+
+    /// `parts` as each was first defined in this output, with the parts that those use, in order of use.
+    fn as_first_defined(&mut self, parts: Vec<Part>) -> Vec<Part> {
+        let mut pending = parts.iter().rev().map(|part| (part.name, false)).collect_vec();
+        parts.into_iter().for_each(|part| _ = self.defined.entry(part.name).or_insert(part));
+        let (mut ordered, mut seen) = (Vec::new(), FxHashSet::default());
+        while let Some((name, is_ready)) = pending.pop() {
+            if is_ready {
+                ordered.push(self.defined[&name].clone());
+            } else if seen.insert(name) {
+                pending.push((name, true));
+                self.defined[&name].value.shape.for_each_name(&mut |used| {
+                    pending.extend(
+                        (self.defined.contains_key(&used) && !seen.contains(&used))
+                            .then_some((used, false)),
+                    );
+                });
+            }
+        }
+        ordered
     }
 
     fn lay_out(&mut self, expr: Expr, naming: Naming) -> Formula {
@@ -243,6 +288,8 @@ impl<'a> Typesetter<'a> {
             body,
             parts,
             laws: laws_in(expr, &variables),
+            sizes: expr.sizes().into_iter().filter_map(Expr::as_symbol).collect(),
+            stems: stems_in(expr),
             has_symbol_undefined: expr.depends_on(Expr::symbol("undefined")),
             constant,
             length,
@@ -251,7 +298,7 @@ impl<'a> Typesetter<'a> {
 }
 
 /// The named laws in `expr`, each with its family and parameters unless it is general.
-fn laws_in(expr: Expr, variables: &[Name]) -> FxHashMap<Name, Option<Shared>> {
+fn laws_in(expr: Expr, variables: &Variables) -> FxHashMap<Name, Option<Shared>> {
     let names = ExprMap::default();
     let entry = |law: Law| {
         let is_known = !matches!(law.kind(), LawKind::General | LawKind::Opaque);
@@ -261,12 +308,19 @@ fn laws_in(expr: Expr, variables: &[Name]) -> FxHashMap<Name, Option<Shared>> {
     expr.parts().into_iter().filter_map(Law::of).filter_map(entry).collect()
 }
 
+fn stems_in(expr: Expr) -> Vec<Name> {
+    let stem = |part: Expr| match part.node().as_call()? {
+        (Function::Indexed(stem) | Function::Law(LawKind::General, Some(stem)), [_]) => Some(stem),
+        _ => None,
+    };
+    expr.parts().into_iter().filter_map(stem).unique().collect()
+}
+
 /// The parts of one formula.
 struct NamedParts {
     /// What is written in place of each.
     names: ExprMap<Shared>,
     parts: Vec<Part>,
-    /// For its integrals.
-    variables: Vec<Name>,
+    variables: Variables,
     length: usize,
 }

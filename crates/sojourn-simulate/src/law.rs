@@ -1,6 +1,6 @@
 //! Laws of durations, and how to draw from them.
 
-use rand_distr::{Distribution, Gamma, LogNormal, Weibull};
+use rand_distr::{Distribution, Gamma, InverseGaussian, LogNormal, OpenClosed01};
 use sojourn_source::{Cause, Limit, Limits, Result};
 
 use crate::random::{Choice, Stream, exponential, uniform};
@@ -21,6 +21,11 @@ pub enum Law {
     Weibull(f64, f64),
     /// Mean and standard deviation of the logarithm.
     Lognormal(f64, f64),
+    /// Mean and shape.
+    InverseGaussian(f64, f64),
+    /// Some times, each with the cumulative hazard there. Both rise, and between them and beyond
+    /// them one is a power of the other.
+    Table(Vec<(f64, f64)>),
     /// One of several laws, each with its probability.
     Mixture(Vec<(f64, Law)>),
     /// Independent durations, one after another.
@@ -29,14 +34,36 @@ pub enum Law {
 
 /// A law that is checked and ready to draw from.
 pub(crate) enum Sampler {
-    Exponential { mean: f64 },
+    Exponential {
+        mean: f64,
+    },
     Gamma(Gamma<f64>),
     Fixed(f64),
-    Uniform { low: f64, width: f64 },
-    Weibull(Weibull<f64>),
+    Uniform {
+        low: f64,
+        width: f64,
+    },
+    /// The logarithms of some times, each with that of the cumulative hazard there.
+    Hazards(Vec<(f64, f64)>),
+    InverseGaussian(InverseGaussian<f64>),
+    Weibull {
+        shape: f64,
+        scale: f64,
+    },
     Lognormal(LogNormal<f64>),
     Mixture(Choice<Sampler>),
     Sum(Vec<Sampler>),
+}
+
+/// A law with no formula for its later lives is drawn from this often for one of them.
+const MOST_TRIES: usize = 10_000_000;
+
+/// The value at `x` of the power law through the two nearest `rows`, which `read` gives as the
+/// logarithms of an argument and a value.
+fn interpolated(rows: &[(f64, f64)], x: f64, read: impl Fn(&(f64, f64)) -> (f64, f64)) -> f64 {
+    let after = rows.partition_point(|row| read(row).0 < x.ln()).clamp(1, rows.len() - 1);
+    let (low, high) = (read(&rows[after - 1]), read(&rows[after]));
+    (low.1 + (high.1 - low.1) * (x.ln() - low.0) / (high.0 - low.0)).exp()
 }
 
 impl Sampler {
@@ -62,7 +89,19 @@ impl Sampler {
                 Some(Self::Uniform { low, width: high - low })
             }
             Law::Weibull(shape, scale) if positive(shape) && positive(scale) => {
-                Weibull::new(scale, shape).ok().map(Self::Weibull)
+                Some(Self::Weibull { shape, scale })
+            }
+            Law::InverseGaussian(mean, shape) => {
+                InverseGaussian::new(mean, shape).ok().map(Self::InverseGaussian)
+            }
+            Law::Table(ref rows) => {
+                let rises = rows.len() > 1
+                    && rows.is_sorted_by(|a, b| 0.0 < a.0 && a.0 < b.0 && 0.0 < a.1 && a.1 < b.1);
+                rises.then(|| {
+                    Self::Hazards(
+                        rows.iter().map(|(time, hazard)| (time.ln(), hazard.ln())).collect(),
+                    )
+                })
             }
             Law::Lognormal(mu, 0.0) if positive(mu.exp()) => Some(Self::Fixed(mu.exp())),
             Law::Lognormal(mu, sigma) if positive(mu.exp()) && positive(sigma) => {
@@ -98,13 +137,36 @@ impl Sampler {
         }
     }
 
+    /// A duration, given that it is longer than `age`. `None` if such ones are too rare to meet.
+    pub fn draw_beyond(&self, age: f64, stream: &mut Stream) -> Option<f64> {
+        match self {
+            _ if age == 0.0 => Some(self.draw(stream)),
+            Self::Exponential { .. } => Some(age + self.draw(stream)),
+            Self::Weibull { shape, scale } => {
+                Some(scale * ((age / scale).powf(*shape) + exponential(stream)).powf(shape.recip()))
+            }
+            Self::Hazards(rows) => {
+                let hazard = interpolated(rows, age, |&row| row) + exponential(stream);
+                Some(interpolated(rows, hazard, |&(time, hazard)| (hazard, time)))
+            }
+            _ => (0..MOST_TRIES).map(|_| self.draw(stream)).find(|&life| life > age),
+        }
+    }
+
     pub fn draw(&self, stream: &mut Stream) -> f64 {
         match self {
             Self::Exponential { mean } => mean * exponential(stream),
             Self::Gamma(law) => law.sample(stream),
             Self::Fixed(time) => *time,
             Self::Uniform { low, width } => low + width * uniform(stream),
-            Self::Weibull(law) => law.sample(stream),
+            Self::Weibull { shape, scale } => {
+                let share: f64 = OpenClosed01.sample(stream);
+                scale * (-share.ln()).powf(shape.recip())
+            }
+            Self::Hazards(rows) => {
+                interpolated(rows, exponential(stream), |&(time, hazard)| (hazard, time))
+            }
+            Self::InverseGaussian(law) => law.sample(stream),
             Self::Lognormal(law) => law.sample(stream),
             Self::Mixture(parts) => parts.pick(stream).draw(stream),
             Self::Sum(parts) => parts.iter().map(|part| part.draw(stream)).sum(),

@@ -41,6 +41,8 @@ pub enum WarningCause {
     NoClaims,
     /// A claim of the model does not hold.
     FailedClaim,
+    /// A formula holds only for some values of a size, which the warning gives.
+    ValidSizes,
 }
 
 /// A cause, its words, and its place in the input if it has one.

@@ -23,25 +23,52 @@ fn obeys_chain_rule(expr: Expr, variable: Expr) -> bool {
     }
 }
 
+/// Whether `law` stays as it is, and has a density with no jump.
+fn is_smooth(law: Law, variable: Expr) -> bool {
+    !law.kind().is_bounded() && !law.as_expr().depends_on(variable)
+}
+
+/// The derivative of an integral by Leibniz's rule, unless a jump may move with `variable`.
+fn of_integral(integrand: Expr, upper: Expr, law: Option<Law>, variable: Expr) -> Option<Expr> {
+    let moves = |part: Expr| Law::of(part).is_some() && part.depends_on(variable);
+    let inner =
+        if variable == Expr::time() { Expr::zero() } else { integrand.derivative(variable) };
+    let is_numeric = |part: Expr| part.function() == Some(Function::Slope);
+    if integrand.parts().into_iter().chain(law.map(Law::as_expr)).any(moves)
+        || inner.parts().into_iter().any(is_numeric)
+    {
+        return None;
+    }
+    if !upper.depends_on(variable) {
+        return Some(inner.integral(upper, law));
+    }
+    let density =
+        law.map_or(Some(Expr::one()), |law| is_smooth(law, variable).then(|| law.density(upper)))?;
+    let at_end = integrand.substitute(Expr::time(), upper) * density * upper.derivative(variable);
+    Some(at_end + inner.integral(upper, law))
+}
+
 /// The derivative of an atom that does not obey the chain rule.
 fn of_atom(atom: Expr, variable: Expr) -> Expr {
     if !atom.depends_on(variable) {
         return Expr::zero();
     }
     match atom.node().as_call() {
-        Some((Function::Integral, [body, rest @ ..]))
-            if !rest.iter().any(|x| x.depends_on(variable)) =>
+        Some((Function::Integral, [body, upper, law @ ..])) => {
+            of_integral(body.unbind().1, *upper, law.first().copied().map(Law), variable)
+                .unwrap_or_else(|| slope(atom, variable))
+        }
+        Some((function @ (Function::Cdf | Function::Survival), &[law, time]))
+            if is_smooth(Law(law), variable) =>
         {
-            let integrand = body.unbind().1;
-            // A law with a moving parameter may have a moving jump, which this would miss.
-            let moves = |part: Expr| Law::of(part).is_some() && part.depends_on(variable);
-            let inner = integrand.derivative(variable);
-            let is_numeric = |part: Expr| part.function() == Some(Function::Slope);
-            if integrand.parts().into_iter().any(moves) || inner.parts().into_iter().any(is_numeric)
-            {
-                return slope(atom, variable);
-            }
-            inner.integral(rest[0], rest.get(1).copied().map(Law))
+            let rise = Law(law).density(time) * time.derivative(variable);
+            if function == Function::Cdf { rise } else { -rise }
+        }
+        Some((Function::Sum, &[bound, low, high]))
+            if !low.depends_on(variable) && !high.depends_on(variable) =>
+        {
+            let (index, term) = bound.unbind();
+            term.derivative(variable).sum_over(index, low, high)
         }
         Some((Function::Inverse, &[body, time]))
             if !time.depends_on(variable) && variable != Expr::s() =>

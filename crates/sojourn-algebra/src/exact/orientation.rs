@@ -43,6 +43,7 @@ impl TypicalPoint {
             .into_iter()
             .filter_map(count_in)
             .chain(["n", "N"].map(Expr::symbol))
+            .chain(origin.sizes())
             .collect();
         Self { counts, known: ExprMap::default() }
     }
@@ -69,6 +70,8 @@ impl TypicalPoint {
                     (Function::Log, [x]) => of(x).ln(),
                     (Function::Power, [base, exponent]) => of(base).powf(of(exponent)),
                     (Function::Named(_), [value]) => of(value),
+                    // An index lies between 1 and the sizes.
+                    (Function::Index(_), _) => 4.0 * jitter,
                     (Function::Moment(order), _) => libm::tgamma(f64::from(order) + 1.0),
                     (Function::Transform(order), [law, x]) => {
                         let (sign, n) =

@@ -5,6 +5,7 @@ use sojourn_source::{Cause, Result};
 
 use super::{Budget, FunctionField};
 use crate::expr::{Expr, Function};
+use crate::{Law, LawKind};
 
 /// Roots of higher degrees are slower to isolate than the transform is to invert numerically.
 const HIGHEST_DEGREE: usize = 64;
@@ -42,6 +43,19 @@ fn shifted(coefficients: &[Expr], origin: Expr, length: usize) -> Vec<Expr> {
         if rest.is_empty() { Expr::zero() } else { rest.remove(0) }
     };
     (0..length).map(|_| next()).collect()
+}
+
+/// The weight and the law, if `term` is a multiple of that law's transform at `s`.
+fn of_one_law(term: Expr) -> Option<(Expr, Law)> {
+    let [weight, transform] = term.split_at_index(Expr::s());
+    match transform.node().as_call()? {
+        (Function::Transform(0), &[law, point])
+            if point == Expr::s() && Law(law).kind() != LawKind::Opaque =>
+        {
+            Some((weight, Law(law)))
+        }
+        _ => None,
+    }
 }
 
 /// The roots of an irreducible polynomial.
@@ -181,6 +195,10 @@ impl Expr {
         let varying: Expr = varying.into_iter().sum();
         let rest = match (varying / s).exponentials() {
             Some(terms) => terms.iter().map(|term| term.at(time)).sum(),
+            None if varying.terms().into_iter().all(|term| of_one_law(term).is_some()) => {
+                let terms = varying.terms().into_iter().filter_map(of_one_law);
+                terms.map(|(weight, law)| weight * law.cdf(time)).sum()
+            }
             None => {
                 let varying = varying.oriented();
                 let (coefficient, rest) = (varying.coefficient(), varying.split_coefficient().1);

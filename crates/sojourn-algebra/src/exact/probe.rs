@@ -112,9 +112,15 @@ impl Point {
                 let cdf = self.unknown(Expr::atom(Function::Cdf, operands));
                 (Ball::from(1).sub(&cdf, precision), false)
             }
-            None | Some((Function::Transform(_) | Function::Moment(_) | Function::Cdf, _)) => {
-                (self.unknown(part), false)
-            }
+            None
+            | Some((
+                Function::Transform(_)
+                | Function::Moment(_)
+                | Function::Cdf
+                | Function::Index(_)
+                | Function::Indexed(_),
+                _,
+            )) => (self.unknown(part), false),
             Some(_) => (self.unknown(part), true),
         };
         let is_branch = match part.node().as_call().filter(|_| !part.is_constant()) {

@@ -66,7 +66,10 @@ impl Signs {
 fn of_atom(function: Function, operands: &[Expr], signs: &ExprMap<Signs>) -> Signs {
     match (function, operands) {
         (Function::Transform(order), _) => Signs::of(Ordering::Less).power(order.into()),
-        (Function::Exp | Function::Moment(_), _) => Signs::POSITIVE,
+        (Function::Exp | Function::Moment(_) | Function::Indexed(_) | Function::Factorial, _) => {
+            Signs::POSITIVE
+        }
+        (Function::Density, _) => Signs::NOT_NEGATIVE,
         (Function::Power | Function::Named(_), [base, ..]) if !signs[base].negative => signs[base],
         (Function::Cdf | Function::Survival, [law, time]) => {
             let is_bounded = Law(*law).kind().is_bounded();

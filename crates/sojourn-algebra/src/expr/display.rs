@@ -60,7 +60,25 @@ fn sum(expr: Expr, texts: &ExprMap<String>) -> String {
 fn call(atom: Expr, function: Function, operands: &[Expr], texts: &ExprMap<String>) -> String {
     let all = || operands.iter().map(|operand| &texts[operand]).join(", ");
     let head = match (function, operands) {
+        (Function::Indexed(stem) | Function::Law(crate::LawKind::General, Some(stem)), [index]) => {
+            return format!("{stem}[{}]", texts[index]);
+        }
         (Function::Law(_, Some(name)), _) => return name.to_string(),
+        (Function::Index(number), _) => return format!("k{number}"),
+        (Function::Sum | Function::Product, [term, low, high]) => {
+            let head = if function == Function::Sum { "sum" } else { "product" };
+            return format!(
+                "{head}({}, {}, {}, {})",
+                texts[&term.unbind().0],
+                texts[low],
+                texts[high],
+                texts[term]
+            );
+        }
+        (Function::Sequence(name), [_, arguments @ ..])
+        | (Function::Recurrence(name), arguments) => {
+            return format!("{name}({})", arguments.iter().map(|it| &texts[it]).join(", "));
+        }
         (Function::Named(_) | Function::Bind, [.., value]) => return texts[value].clone(),
         (Function::Transform(order), [law, point]) => {
             return format!("{}{}({})", texts[law], "'".repeat(order as usize), texts[point]);
@@ -93,6 +111,9 @@ fn call(atom: Expr, function: Function, operands: &[Expr], texts: &ExprMap<Strin
         (Function::Max, _) => "max",
         (Function::Cdf, _) => "cdf",
         (Function::Survival, _) => "survival",
+        (Function::Density, _) => "density",
+        (Function::Binomial, _) => "binomial",
+        (Function::Factorial, _) => "factorial",
         _ => "diff",
     };
     format!("{head}({})", all())

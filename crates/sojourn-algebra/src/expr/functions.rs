@@ -165,6 +165,21 @@ impl Expr {
             (Function::Moment(order), _) => law(0).moment(order),
             (Function::Cdf, &[_, time]) => law(0).cdf(time),
             (Function::Survival, &[_, time]) => law(0).survival(time),
+            (Function::Density, &[_, time]) => law(0).density(time),
+            (Function::Indexed(stem), &[index]) => Expr::indexed(stem, index),
+            (Function::Law(crate::LawKind::General, Some(stem)), &[index]) => {
+                crate::Law::indexed(stem, index).as_expr()
+            }
+            (Function::Sum, &[bound, low, high]) => {
+                let (index, term) = bound.unbind();
+                term.sum_over(index, low, high)
+            }
+            (Function::Product, &[bound, low, high]) => {
+                let (index, term) = bound.unbind();
+                term.product_over(index, low, high)
+            }
+            (Function::Binomial, &[n, k]) => n.choose(k),
+            (Function::Factorial, &[n]) => n.factorial_of(),
             (Function::Integral, &[body, upper]) => body.unbind().1.integral(upper, None),
             (Function::Integral, &[body, upper, _]) => {
                 body.unbind().1.integral(upper, Some(law(2)))

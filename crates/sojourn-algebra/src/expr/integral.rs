@@ -1,6 +1,7 @@
 //! Integrals over time. Whatever has a closed form gets it; the rest becomes atoms whose
 //! integrands are products, with every constant factor outside.
 
+use super::label::Quantity;
 use super::law::{Law, LawKind};
 use super::{Expr, ExprMap, FREE_TIME, Function, Node};
 
@@ -142,6 +143,86 @@ fn elementary(power: u32, rate: Expr, upper: Expr) -> Expr {
     whole * (Expr::one() - head * (-rate * upper).exp())
 }
 
+/// The exponent, if `rest` is a power of a multiple of time.
+fn power_of_time(rest: Expr) -> Option<Expr> {
+    let [(base, times)] = rest.factors()[..] else { return None };
+    match base.node().as_call()? {
+        (Function::Power, &[x, exponent]) if !in_time(x / Expr::time()) && !in_time(exponent) => {
+            Some(exponent * times.into())
+        }
+        _ => None,
+    }
+}
+
+/// The integral of `rest` against `law`, if that is of a power of its survival function against its
+/// hazard rate. Such a law is continuous, which for a whole power that is positive it need not be.
+fn against_hazard(rest: Expr, upper: Expr, law: Law) -> Option<Expr> {
+    let survival = law.survival(Expr::time());
+    let exponent = |(base, times): (Expr, i64)| match base.node().as_call() {
+        _ if base == survival => Some(Expr::from(times)),
+        Some((Function::Power, &[x, exponent])) if x == survival && !in_time(exponent) => {
+            Some(exponent * times.into())
+        }
+        _ => None,
+    };
+    let order =
+        (rest.factors().into_iter().map(exponent).sum::<Option<Expr>>()? + Expr::one()).normal();
+    match order.as_integer() {
+        Some(0) if upper.is_infinite() => Some(Expr::undefined()),
+        Some(0) if in_time(upper) => Some(law.cumulative_hazard(upper)),
+        Some(0) => Some(law.cumulative_hazard(upper).named("H", Quantity::CumulativeHazard)),
+        None if !upper.is_infinite() => {
+            Some((Expr::one() - law.survival(upper).pow(order)) / order)
+        }
+        None if order.visible_sign().is_some_and(|sign| sign.is_gt()) => Some(order.powi(-1)),
+        _ => None,
+    }
+}
+
+/// A factor of `shape` that is 1 on one side of a fixed time and 0 on the other: that time, whether
+/// it is 1 before it, and the other factors.
+fn cut_off(shape: Shape) -> Option<(Expr, bool, Shape)> {
+    let cuts = shape.rest.factors().into_iter().filter_map(|(base, exponent)| {
+        match base.node().as_call()? {
+            (function @ (Function::Cdf | Function::Survival), &[law, time])
+                if time == Expr::time()
+                    && exponent > 0
+                    && Law(law).kind() == LawKind::Deterministic =>
+            {
+                let others = Shape { rest: shape.rest / base.powi(exponent), ..shape };
+                Some((Law(law).parameters()[0], function == Function::Survival, others))
+            }
+            _ => None,
+        }
+    });
+    cuts.max_by_key(|cut| cut.1)
+}
+
+/// The integral of one shape. A fixed time becomes its limit.
+fn of_shape(shape: Shape, upper: Expr, law: Option<Law>) -> Expr {
+    if let Some(closed) = closed(shape, upper, law) {
+        return closed;
+    }
+    if let Some((fixed, is_before, others)) = cut_off(shape).filter(|_| !in_time(upper)) {
+        let end = if upper.is_infinite() { fixed } else { upper.min(fixed) };
+        let before = if end.is_zero() { end } else { of_shape(others, end, law) };
+        if is_before && !before.is_undefined() {
+            return before;
+        }
+        let after = match law.filter(|_| upper.is_infinite() && others == Shape::of(Expr::one())) {
+            Some(law) => law.survival(fixed),
+            None => of_shape(others, upper, law) - before,
+        };
+        // A difference of integrals would lose the digits of a small tail.
+        if !is_before && !after.is_undefined() && !after.has_integral() {
+            return after;
+        }
+    }
+    let operands =
+        [Expr::bind(Expr::time(), shape.to_expr()), upper].into_iter().chain(law.map(Law::as_expr));
+    Expr::atom(Function::Integral, &operands.collect::<Vec<_>>())
+}
+
 /// The closed form of the integral of one shape, if it has one that is worth having.
 fn closed(shape: Shape, upper: Expr, law: Option<Law>) -> Option<Expr> {
     let Shape { power, rate, rest } = shape;
@@ -151,6 +232,12 @@ fn closed(shape: Shape, upper: Expr, law: Option<Law>) -> Option<Expr> {
             Some(sign * law.transform(power, rate))
         }
         (Some(law), _) if shape == Shape::of(Expr::one()) => Some(law.cdf(upper)),
+        (Some(law), _) if shape == Shape::of(rest) => against_hazard(rest, upper, law),
+        (None, _) if rate.is_zero() && !upper.is_infinite() && power_of_time(rest).is_some() => {
+            let order = (power_of_time(rest)? + i64::from(power + 1).into()).normal();
+            let at_end = (Expr::time() * shape.to_expr()).substitute(Expr::time(), upper);
+            order.visible_sign().is_some_and(|sign| sign.is_gt()).then(|| at_end / order)
+        }
         // Inside another integral, differences of exponentials with small numeric rates would
         // cancel in floating point, where the integral itself does not.
         (None, _)
@@ -177,6 +264,9 @@ fn density(law: Law) -> Option<Expr> {
     match (law.as_erlang(), law.kind()) {
         (Some((1, rate)), _) => Some(rate * (-rate * time).exp()),
         (_, LawKind::Transform) => Some(law.cdf(time).derivative(time)),
+        (_, LawKind::Density | LawKind::Hazard | LawKind::Shifted | LawKind::Never) => {
+            Some(law.density(time))
+        }
         _ => None,
     }
 }
@@ -188,6 +278,14 @@ fn with_inverses_joined(sum: Expr) -> Expr {
         match term.split_coefficient().1.node().as_call() {
             Some((Function::Inverse, &[bound, time])) if time == Expr::time() => {
                 transforms.push(bound.unbind().1.scale(&term.coefficient()));
+            }
+            Some((function @ (Function::Cdf | Function::Survival), &[law, time]))
+                if time == Expr::time() && Law(law).kind() == LawKind::General =>
+            {
+                let transform = Law(law).transform(0, Expr::s());
+                let own =
+                    if function == Function::Cdf { transform } else { Expr::one() - transform };
+                transforms.push(own.scale(&term.coefficient()));
             }
             _ => rest.push(term),
         }
@@ -259,6 +357,13 @@ impl Expr {
                 (LawKind::Deterministic, _) => {
                     return self.substitute(time, law.parameters()[0]) * reached();
                 }
+                // An inner integral must keep the variable itself as its limit.
+                (LawKind::Shifted, _) if !in_time(upper) && !self.has_integral() => {
+                    let (delay, rest) = (law.parameters()[0], Law(law.parameters()[1]));
+                    let end =
+                        if upper.is_infinite() { upper } else { (upper - delay).max(Expr::zero()) };
+                    return self.substitute(time, time + delay).integral(end, Some(rest));
+                }
                 (_, Some(density)) => {
                     let at_zero = law.cdf(Expr::zero());
                     let jump = if at_zero.vanishes() {
@@ -274,17 +379,11 @@ impl Expr {
         if upper.is_zero() {
             return upper;
         }
-        let integrate = |shape: Shape| {
-            closed(shape, upper, law).unwrap_or_else(|| {
-                let operands = [Expr::bind(time, shape.to_expr()), upper]
-                    .into_iter()
-                    .chain(law.map(Law::as_expr));
-                Expr::atom(Function::Integral, &operands.collect::<Vec<_>>())
-            })
-        };
         let terms = join_complements(expand(self));
-        let total: Expr =
-            terms.into_iter().map(|(shape, coefficient)| coefficient * integrate(shape)).sum();
+        let total: Expr = terms
+            .into_iter()
+            .map(|(shape, coefficient)| coefficient * of_shape(shape, upper, law))
+            .sum();
         if total.is_undefined() && law.is_none() && upper.is_infinite() && self.is_arithmetic() {
             // The terms may diverge one by one where their sum does not, as in 1 - cdf(f, t).
             let mut flipped = ExprMap::default();

@@ -22,6 +22,10 @@ pub enum Quantity {
     Route,
     /// Mason's determinant, or a cofactor of it.
     Determinant,
+    /// The cumulative hazard of a law.
+    CumulativeHazard,
+    /// The numerator or the denominator of a measure.
+    Side,
 }
 
 /// The name that a part asks for, and its role.

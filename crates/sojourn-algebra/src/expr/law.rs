@@ -51,6 +51,62 @@ impl Law {
         Law::new(LawKind::Transform, &[Expr::bind(Expr::s(), formula)])
     }
 
+    /// This law, after a fixed `delay`.
+    #[must_use]
+    pub fn shifted(self, delay: Expr) -> Self {
+        let mut parameters = self.parameters();
+        match self.kind() {
+            _ if delay.is_zero() => return self,
+            LawKind::Never => return self,
+            LawKind::Deterministic | LawKind::Uniform => {
+                parameters.iter_mut().for_each(|time| *time = *time + delay)
+            }
+            LawKind::Shifted => parameters[0] = parameters[0] + delay,
+            LawKind::Mixture => parameters
+                .iter_mut()
+                .skip(1)
+                .step_by(2)
+                .for_each(|law| *law = crate::with_stack(|| Law(*law).shifted(delay)).0),
+            _ => return Law::new(LawKind::Shifted, &[delay, self.0]),
+        }
+        Law::new(self.kind(), &parameters)
+    }
+
+    /// The delay and the law after it, if this is a shifted law.
+    pub fn as_shifted(self) -> Option<(Expr, Law)> {
+        (self.kind() == LawKind::Shifted).then(|| self.parameters()).map(|it| (it[0], Law(it[1])))
+    }
+
+    /// The least and the greatest duration, as far as the form shows; the latter may be infinity.
+    pub fn support(self) -> [Expr; 2] {
+        let of_plain = |law: Law| match (law.kind(), &law.parameters()[..]) {
+            (LawKind::Deterministic, &[time]) => [time; 2],
+            (LawKind::Uniform, &[low, high]) => [low, high],
+            (LawKind::Shifted, &[delay, _]) => [delay, Expr::infinity()],
+            _ => [Expr::zero(), Expr::infinity()],
+        };
+        let hull = |[low, high]: [Expr; 2], [other_low, other_high]: [Expr; 2]| {
+            let is_bounded = !high.is_infinite() && !other_high.is_infinite();
+            [low.min(other_low), if is_bounded { high.max(other_high) } else { Expr::infinity() }]
+        };
+        let supports = self.components().into_iter().map(|(_, law)| of_plain(law));
+        supports.reduce(hull).unwrap_or([Expr::zero(), Expr::infinity()])
+    }
+
+    /// Whether no one duration has a probability of its own; `None` if the law does not tell.
+    pub fn is_continuous(self) -> Option<bool> {
+        let of_plain = |law: Law| match law.as_shifted().map_or(law, |it| it.1).kind() {
+            LawKind::General | LawKind::Opaque | LawKind::Transform => None,
+            kind => Some(kind != LawKind::Deterministic),
+        };
+        let each: Vec<_> = self.components().into_iter().map(|(_, law)| of_plain(law)).collect();
+        if each.contains(&Some(false)) {
+            Some(false)
+        } else {
+            each.into_iter().try_fold(true, |_, it| it)
+        }
+    }
+
     /// The same law, printed as `name` unless it has a name already.
     pub fn called(self, name: Name) -> Self {
         Law(Expr::atom(Function::Law(self.kind(), self.name().or(Some(name))), &self.parameters()))
@@ -138,6 +194,10 @@ impl Law {
             (None, LawKind::Mixture) => {
                 self.parameters().into_iter().step_by(2).map(of_weight).collect()
             }
+            (None, LawKind::Shifted) => vec![Requirement::not_negative(
+                self.parameters()[0],
+                "its delay must not be negative",
+            )],
             _ => Vec::new(),
         }
     }

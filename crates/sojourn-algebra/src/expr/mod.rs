@@ -5,6 +5,7 @@ mod bounded;
 pub(crate) mod corner;
 mod display;
 mod functions;
+pub(crate) mod indexed;
 pub(crate) mod integral;
 pub(crate) mod label;
 pub(crate) mod law;
@@ -14,6 +15,7 @@ mod rational;
 pub(crate) mod side;
 mod table;
 mod transform;
+mod unroll;
 pub(crate) mod walk;
 
 use std::hash::{Hash, Hasher};

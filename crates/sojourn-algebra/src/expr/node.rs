@@ -67,6 +67,31 @@ pub enum Function {
     Undefined,
     /// Switch, the value where it is negative, and where it is positive. Zero counts to this side.
     If(Side),
+    /// Law, time.
+    Density,
+    /// No operands: the variable of a sum, a product or a sequence.
+    Index(u32),
+    /// Index: a symbol such as `lambda[k]`, where that is not known.
+    Indexed(Name),
+    /// Bound term, first and last value of its index.
+    Sum,
+    /// The same for a product.
+    Product,
+    /// The upper and the lower number.
+    Binomial,
+    /// Argument.
+    Factorial,
+    /// Its term, bound in each index, and the values of those.
+    Sequence(Name),
+    /// The values of the indices: a sequence inside its own definition.
+    Recurrence(Name),
+}
+
+impl Function {
+    /// Whether an atom with this head has a formula in indices as its first operand.
+    pub fn binds_index(self) -> bool {
+        matches!(self, Function::Sum | Function::Product | Function::Sequence(_))
+    }
 }
 
 /// In [`Expr::free`], `s` and the variable of integration have exact bits; other names share the rest by hash.
@@ -78,8 +103,12 @@ fn bit_of(name: Name) -> u64 {
     match name {
         _ if name == Name::s() => FREE_S,
         _ if name == Name::time() => FREE_TIME,
-        _ => 4 << (name.digest() % 62),
+        _ => shared_bit(name.digest()),
     }
+}
+
+fn shared_bit(digest: u64) -> u64 {
+    4 << (digest % 62)
 }
 
 impl Node {
@@ -95,9 +124,15 @@ impl Node {
         let of_operands = || self.operands().fold(0, |free, operand| free | operand.free());
         match self {
             Node::Symbol(name) => bit_of(*name),
-            Node::Call(Function::Law(LawKind::General | LawKind::Opaque, Some(name)), _) => {
-                bit_of(*name)
-            }
+            Node::Call(
+                Function::Law(LawKind::General | LawKind::Opaque, Some(name))
+                | Function::Indexed(name)
+                | Function::Recurrence(name),
+                _,
+            ) => bit_of(*name) | of_operands(),
+            Node::Call(Function::Index(number), _) => shared_bit((*number).into()),
+            // The index keeps its bit, so that what is not unrolled is no constant.
+            Node::Call(Function::Bind, operands) if operands[0].is_atom() => of_operands(),
             Node::Call(Function::Bind, operands) => match operands[0].free() {
                 exact @ (FREE_S | FREE_TIME) => operands[1].free() & !exact,
                 _ => {

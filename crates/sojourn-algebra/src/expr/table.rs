@@ -36,8 +36,11 @@ impl Traits {
             Node::Sum(_) | Node::Product(_) => Self::ARITHMETIC,
             Node::Call(..) => Self::ATOM,
         };
-        let may_have_corner =
-            free != 0 && (node.operands().any(Expr::may_have_corner) || node.may_be_corner());
+        // A condition on an index is no corner in the parameters.
+        let is_indexed = node.as_call().is_some_and(|call| call.0.binds_index());
+        let may_have_corner = free != 0
+            && !is_indexed
+            && (node.operands().any(Expr::may_have_corner) || node.may_be_corner());
         let others = [
             (free == 0, Self::CONSTANT),
             (may_have_corner, Self::MAY_HAVE_CORNER),

@@ -5,7 +5,24 @@ use super::law::{Law, LawKind};
 use super::side::Side;
 use super::{Expr, Function};
 
+/// The sum over k of C(`order`, k)·`first`^(`order` − k)·`of_order`(k).
+fn binomial_sum(order: u32, first: Expr, of_order: impl Fn(u32) -> Expr) -> Expr {
+    let weight =
+        |k: u32| Expr::from(i64::from(order)).binomial(k as usize) * first.powi((order - k).into());
+    (0..=order).map(|k| weight(k) * of_order(k)).sum()
+}
+
+/// `time`, or 0 where that is negative.
+fn elapsed(time: Expr) -> Expr {
+    if time.visible_sign().is_some_and(|sign| sign.is_ge()) { time } else { time.max(Expr::zero()) }
+}
+
 impl Law {
+    /// Whether this is given by its density or its hazard rate.
+    pub fn is_given_in_time(self) -> bool {
+        matches!(self.kind(), LawKind::Density | LawKind::Hazard)
+    }
+
     /// Whether the transform of this law is written through those of its components.
     fn dissolves(self) -> bool {
         let printable = |law: Law| law.name().is_some() || !law.kind().needs_quadrature();
@@ -30,7 +47,7 @@ impl Law {
     pub fn transform(self, order: u32, x: Expr) -> Expr {
         let x = x.normal();
         let sign = Expr::from(-1).powi(order.into());
-        if x.is_zero() && self.kind() != LawKind::Opaque {
+        if x.is_zero() && !matches!(self.kind(), LawKind::Opaque | LawKind::Never) {
             return sign * self.moment(order);
         }
         if let Some(formula) = self.formula() {
@@ -41,8 +58,17 @@ impl Law {
                 derivative.substitute(Expr::s(), x)
             };
         }
+        if let Some((delay, rest)) = self.as_shifted() {
+            return (-delay * x).exp()
+                * binomial_sum(order, -delay, |order| rest.transform(order, x));
+        }
         match self.closed_forms().and_then(|(forms, it)| forms.transform(it, order, x)) {
             Some(closed) => closed,
+            _ if self.kind() == LawKind::Never => Expr::zero(),
+            _ if self.is_given_in_time() => {
+                let weight = (-Expr::time()).powi(order.into()) * (-x * Expr::time()).exp();
+                weight.integral(Expr::infinity(), Some(self))
+            }
             _ if self.dissolves() => self.weighted(|law| law.transform(order, x)),
             _ => Expr::atom(Function::Transform(order), &[self.0, x]),
         }
@@ -63,6 +89,17 @@ impl Law {
             }
             _ if self.dissolves() => self.weighted(|law| law.moment(order)).normal(),
             _ if order == 0 => Expr::one(),
+            (LawKind::Never, _) => Expr::undefined(),
+            (LawKind::Shifted, &[delay, rest]) => {
+                binomial_sum(order, delay, |order| Law(rest).moment(order))
+            }
+            (LawKind::Density, _) => {
+                Expr::time().powi(order.into()).integral(Expr::infinity(), Some(self))
+            }
+            (LawKind::Hazard, _) => {
+                let slope = Expr::time().powi(order.into()).derivative(Expr::time());
+                (slope * self.survival(Expr::time())).integral(Expr::infinity(), None)
+            }
             _ => (self.closed_forms().and_then(|(forms, it)| forms.moment(it, order)))
                 .unwrap_or_else(|| Expr::atom(Function::Moment(order), &[self.0])),
         }
@@ -94,8 +131,48 @@ impl Law {
         match self.closed_cdf(time) {
             // Each term must die out by itself, or integrals of the terms would diverge.
             Some(_) if self.kind() == LawKind::Mixture => self.weighted(|law| law.survival(time)),
+            Some(_) if self.kind() == LawKind::Shifted => {
+                Law(self.parameters()[1]).survival(time - self.parameters()[0])
+            }
             Some(cdf) => Expr::one() - cdf,
             None => Expr::atom(Function::Survival, &[self.0, time]),
+        }
+    }
+
+    /// The density at `time`. A fixed time has none.
+    pub fn density(self, time: Expr) -> Expr {
+        let time = time.normal();
+        let from_zero = |value: Expr| match elapsed(time) == time {
+            true => value,
+            false => Expr::piecewise(time, [Expr::zero(), value], Side::Above),
+        };
+        let given = |bound: Expr| bound.unbind().1.substitute(Expr::time(), time);
+        match (self.kind(), &self.parameters()[..]) {
+            (LawKind::Deterministic | LawKind::Opaque, _) => Expr::undefined(),
+            _ if time.constant_sign().is_some_and(|sign| sign.is_lt()) => Expr::zero(),
+            (LawKind::Never, _) => Expr::zero(),
+            (LawKind::Mixture, _) => self.weighted(|law| law.density(time)),
+            (LawKind::Shifted, &[delay, rest]) => Law(rest).density(time - delay),
+            (LawKind::Density, &[bound]) => from_zero(given(bound)),
+            (LawKind::Hazard, &[bound]) => from_zero(given(bound) * self.survival(time)),
+            (LawKind::Transform, &[bound]) => {
+                from_zero((bound.unbind().1 * Expr::s()).inverse_stieltjes(time))
+            }
+            (LawKind::Gamma, &[shape, rate]) if shape == Expr::one() => {
+                from_zero(rate * (-rate * time).exp())
+            }
+            _ => Expr::atom(Function::Density, &[self.0, time]),
+        }
+    }
+
+    /// The integral of the hazard rate up to a `time` that is not negative.
+    pub fn cumulative_hazard(self, time: Expr) -> Expr {
+        match self.closed_forms().and_then(|(forms, it)| forms.cumulative_hazard(it, time)) {
+            Some(closed) => closed,
+            None if self.kind() == LawKind::Hazard => {
+                self.parameters()[0].unbind().1.integral(time, None)
+            }
+            None => -self.survival(time).log(),
         }
     }
 
@@ -115,6 +192,12 @@ impl Law {
                 })
             }
             (LawKind::Mixture, _) => Some(self.weighted(|law| law.cdf(time))),
+            (LawKind::Never, _) => Some(Expr::zero()),
+            (LawKind::Shifted, &[delay, rest]) => Some(Law(rest).cdf(time - delay)),
+            (LawKind::Density, &[bound]) => Some(bound.unbind().1.integral(elapsed(time), None)),
+            (LawKind::Hazard, _) => {
+                Some(Expr::one() - (-self.cumulative_hazard(elapsed(time))).exp())
+            }
             // Only a fixed time can be over at once.
             (kind, _) if time.is_zero() && kind != LawKind::Deterministic => Some(Expr::zero()),
             _ => self.closed_forms().and_then(|(forms, it)| forms.cdf(it, time)),

@@ -98,9 +98,14 @@ impl Expr {
     /// divisor vanish, use [`Expr::limit`].
     pub fn substitute(self, old: Expr, value: Expr) -> Expr {
         self.rewrite(
-            |part| part != old && part.may_hold(old),
+            |part| part != old && part.may_hold(old) && !part.binds(old),
             |part, _| (part == old).then_some(value),
         )
+    }
+
+    /// This with all `values` put in at once, each for its symbol or law.
+    pub fn substitute_all(self, values: &ExprMap<Expr>) -> Expr {
+        self.rewrite(|part| !part.is_constant(), |part, _| values.get(&part).copied())
     }
 
     /// This with each name of a part replaced by its value.
@@ -123,7 +128,13 @@ impl Expr {
     pub fn depends_on(self, variable: Expr) -> bool {
         self.may_hold(variable)
             && (matches!(variable.free(), FREE_S | FREE_TIME)
-                || post_order(&[self], |part| part.may_hold(variable)).contains(&variable))
+                || post_order(&[self], |part| part.may_hold(variable) && !part.binds(variable))
+                    .contains(&variable))
+    }
+
+    /// Whether this is a formula in the index `variable`, which is then not free in it.
+    fn binds(self, variable: Expr) -> bool {
+        variable.is_atom() && self.function() == Some(Function::Bind) && self.unbind().0 == variable
     }
 
     /// The free symbols and general laws, in an order that is the same in every run.
@@ -138,6 +149,7 @@ impl Expr {
             Node::Call(Function::Law(kind, _), _) => {
                 matches!(kind, LawKind::General | LawKind::Opaque)
             }
+            Node::Call(Function::Indexed(_), _) => true,
             _ => false,
         };
         parts.iter().copied().filter(is_unknown).collect()

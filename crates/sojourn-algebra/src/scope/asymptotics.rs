@@ -6,16 +6,14 @@ use sojourn_source::{Cause, Limit, Result, WarningCause};
 
 use super::Scope;
 use crate::syntax::Syntax;
-use crate::{Expr, ExprMap, Function, Law, LawKind, Name, NearZero, Parsed};
+use crate::{Expr, Function, Law, LawKind, Name, NearZero, Parsed, PowerTerm};
+
+/// Rests are indices that nothing binds, numbered clear of all others.
+const FIRST_REST: usize = 1 << 24;
 
 /// The quantity that tends to 0.
 fn small() -> Expr {
     Expr::symbol("#small")
-}
-
-/// `formula` with all `values` put in at once.
-fn with_values(formula: Expr, values: &ExprMap<Expr>) -> Expr {
-    formula.rewrite(|part| !part.is_constant(), |part, _| values.get(&part).copied())
 }
 
 /// The highest order of a moment of a general law in `formula`.
@@ -29,7 +27,34 @@ fn highest_moment(formula: Expr) -> Option<u32> {
     formula.parts().into_iter().filter_map(order).max()
 }
 
+impl Expr {
+    /// A quantity of which it is known only that it is of the first order in whatever is small.
+    pub fn rest(number: usize) -> Expr {
+        Expr::index(FIRST_REST + number)
+    }
+
+    fn is_rest(self) -> bool {
+        self.index_number() >= Expr::rest(0).index_number()
+    }
+
+    /// The lowest term of this when all `small` symbols are scaled alike; `None` if it has none.
+    pub fn lowest_term(self, small: &[Expr]) -> Result<Option<PowerTerm>> {
+        scaled(self, small)?.leading()
+    }
+}
+
 impl Scope {
+    /// The lowest term of `body` from those of its measures alone, unless they cancel in it.
+    fn by_lowest_terms(&self, names: &[Name], formula: &Parsed, body: &Syntax) -> Option<Expr> {
+        let (mut freed, mut small) =
+            (self.freed(names), Vec::from_iter(names.iter().map(|&it| it.into())));
+        freed.measures = Some(freed.measures?.to_lowest_order(&small)?);
+        let value = freed.with_value_of_s(formula, body, names).ok()?;
+        small.extend(value.parts().into_iter().filter(|part| part.is_rest()));
+        let term = value.lowest_term(&small).ok()??.coefficient;
+        (!term.parts().into_iter().any(Expr::is_rest)).then_some(term)
+    }
+
     /// The value of one of these functions; `None` if it is another, or has too few arguments.
     pub(super) fn asymptotic(
         &mut self,
@@ -45,7 +70,11 @@ impl Scope {
         let varied: Vec<(Name, Expr)> =
             varied.iter().map(|it| self.parameter(formula, it)).collect::<Result<_>>()?;
         let names: Vec<Name> = varied.iter().map(|it| it.0).collect();
-        let (value, symbol) = (self.with_free(&names, formula, body)?, Expr::from(names[0]));
+        let symbol = Expr::from(names[0]);
+        let shortcut = (name.text() == "leading")
+            .then(|| self.by_lowest_terms(&names, formula, body))
+            .flatten();
+        let value = shortcut.map_or_else(|| self.with_free(&names, formula, body), Ok)?;
         let result = match &*name.text() {
             "limit" => limit(value, symbol, self.as_number(formula, &arguments[2])?)?,
             "series" => {
@@ -61,7 +90,7 @@ impl Scope {
             self.notes().warn(WarningCause::Assumption.warning(warning));
         }
         let values = varied.into_iter().map(|(name, value)| (name.into(), value));
-        let with_values = with_values(result, &values.collect());
+        let with_values = result.substitute_all(&values.collect());
         if name.text() == "leading" && with_values.is_zero() && !result.is_zero() {
             let warning = "the leading term is zero at these values, so a later one leads there";
             self.notes().warn(WarningCause::Assumption.warning(warning));
@@ -92,10 +121,15 @@ fn limit(value: Expr, symbol: Expr, point: Expr) -> Result<Expr> {
     }
 }
 
+/// `value` with each of `symbols` times the quantity that tends to 0.
+fn scaled(value: Expr, symbols: &[Expr]) -> Result<NearZero> {
+    let scaled = symbols.iter().map(|&symbol| (symbol, small() * symbol)).collect();
+    NearZero::new(value.substitute_all(&scaled), small())
+}
+
 /// The lowest term of `value` when all `names` are scaled alike.
 fn leading(value: Expr, names: &[Name]) -> Result<Expr> {
-    let scaled = names.iter().map(|&name| (name.into(), small() * name.into())).collect();
-    let near = NearZero::new(with_values(value, &scaled), small())?;
+    let near = scaled(value, &Vec::from_iter(names.iter().map(|&name| name.into())))?;
     match near.leading()? {
         Some(term) => Ok(term.coefficient),
         None if near.has_remainder => {

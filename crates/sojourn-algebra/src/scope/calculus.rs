@@ -122,25 +122,47 @@ impl Scope {
         formula: &Parsed,
         body: &Syntax,
     ) -> Result<Expr> {
-        if names.iter().all(|&name| self.definitions.formula(name).is_none()) {
-            let value = self.finite(formula, body)?;
-            return self.with_value_of_s(value, names);
-        }
-        let without = |rest: Arc<Definitions>, &name: &Name| Arc::new(rest.without(name));
-        let definitions = names.iter().fold(Arc::clone(&self.definitions), without);
-        let mut freed = Scope::new(Arc::clone(&definitions), Arc::clone(&self.notes));
-        freed.measures = self.measures.as_ref().map(|measures| measures.under(definitions));
-        freed.is_in_model = self.is_in_model;
-        (freed.locals, freed.active) = (self.locals.clone(), self.active.clone());
-        freed.is_answer = self.is_answer;
-        let value = freed.finite(formula, body)?;
-        let value = freed.with_value_of_s(value, names);
+        let mut freed = self.freed(names);
+        let value = freed.with_value_of_s(formula, body, names);
         self.looked_up |= freed.looked_up;
-        value
+        let value = value?;
+        match names
+            .iter()
+            .find(|&&name| value.sizes().contains(&name.into()) || value.may_pick(name))
+        {
+            Some(name) => {
+                Err(Cause::NeedsValue(value.sizes().iter().map(Expr::to_string).collect())
+                    .error(format!("`{name}` cannot vary in a formula for any size"))
+                    .help("give the size a value with `--set`"))
+            }
+            None => Ok(value),
+        }
     }
 
-    /// `value` at what `s` is set to, which must go in before `names` move.
-    fn with_value_of_s(&mut self, value: Expr, names: &[Name]) -> Result<Expr> {
+    /// The same scope without the definitions of `names`.
+    pub(super) fn freed(&self, names: &[Name]) -> Scope {
+        let defined = names.iter().filter(|&&name| self.definitions.formula(name).is_some());
+        let without = |rest: Arc<Definitions>, &name: &Name| Arc::new(rest.without(name));
+        let definitions = defined.fold(Arc::clone(&self.definitions), without);
+        let mut freed = Scope::new(Arc::clone(&definitions), Arc::clone(&self.notes));
+        freed.measures = match Arc::ptr_eq(&definitions, &self.definitions) {
+            true => self.measures.clone(),
+            false => self.measures.as_ref().map(|measures| measures.under(definitions)),
+        };
+        (freed.is_in_model, freed.is_answer) = (self.is_in_model, self.is_answer);
+        (freed.keeps_conditions, freed.unrolled) = (self.keeps_conditions, self.unrolled);
+        (freed.locals, freed.active) = (self.locals.clone(), self.active.clone());
+        freed
+    }
+
+    /// `body` at what `s` is set to, which must go in before `names` move.
+    pub(super) fn with_value_of_s(
+        &mut self,
+        formula: &Parsed,
+        body: &Syntax,
+        names: &[Name],
+    ) -> Result<Expr> {
+        let value = self.finite(formula, body)?;
         if self.is_in_model || !value.depends_on(Expr::s()) || names.contains(&Name::s()) {
             return Ok(value);
         }
@@ -157,15 +179,12 @@ impl Scope {
     ) -> Result<Expr> {
         let (name, point) = self.parameter(formula, parameter)?;
         let symbol = Expr::from(name);
-        // This also finds what is wrong with the given value, or infinite at it.
         if point != symbol {
+            // This finds what is wrong with the given value, or infinite at it.
             self.finite(formula, body)?;
+            return self.with_free(&[name], formula, body)?.derivative_at(symbol, point, order);
         }
-        let value = self.with_free(&[name], formula, body)?;
-        if point != symbol {
-            return value.derivative_at(symbol, point, order);
-        }
-        (0..order).try_fold(value, |last, _| {
+        (0..order).try_fold(self.with_free(&[name], formula, body)?, |last, _| {
             self.limits().check(Limit::Terms, last.size().saturating_mul(8))?;
             Ok(last.derivative(symbol))
         })

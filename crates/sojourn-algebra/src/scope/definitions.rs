@@ -9,8 +9,8 @@ use sojourn_source::{Cause, Error, Limits, Result, Text};
 use super::Vocabulary;
 use super::vocabulary::Names;
 use crate::syntax::Kind;
-use crate::syntax::words::{LAWS, parameters_in};
-use crate::{Name, Parsed, Role};
+use crate::syntax::words::{self, LAWS, parameters_in};
+use crate::{LawKind, Name, Parsed, Role};
 
 pub(super) fn circle(names: &[Name]) -> Error {
     let steps = names.iter().chain(names.first()).map(|name| format!("`{name}`")).join(" uses ");
@@ -25,6 +25,14 @@ fn is_law(formula: &Parsed) -> bool {
     }
 }
 
+/// The indices, if `head` is that of a sequence: `T(k)` or `p(i, j)`.
+fn indices_of(head: &Parsed) -> Option<Vec<Name>> {
+    let Kind::Call { arguments, .. } = &head.tree.kind else { return None };
+    let indices: Vec<Name> = arguments.iter().map(|it| it.as_name()).collect::<Option<_>>()?;
+    let is_plain = head.as_call().is_some_and(|call| !words::is_first_word(call.0));
+    (is_plain && !indices.contains(&Name::s()) && indices.iter().all_unique()).then_some(indices)
+}
+
 /// The formulas that names stand for, and what is known of the names that have none.
 ///
 /// See [`Scope`](crate::Scope) for an example.
@@ -33,25 +41,46 @@ pub struct Definitions {
     limits: Limits,
     formulas: FxHashMap<Name, Arc<Parsed>>,
     order: Vec<Name>,
+    /// Those such as `T(k)`, each with its indices.
+    sequences: FxHashMap<Name, (Vec<Name>, Arc<Parsed>)>,
     /// The names that were made symbols on purpose, and so stay the model's own.
     freed: FxHashSet<Name>,
     /// The names in the model's own formulas, and in all the definitions that those reach.
     parameters: Names,
     vocabulary: Vocabulary,
     opaque_gains: bool,
+    /// Whether the model proper has the name `never`, which is then not the law.
+    owns_never: bool,
 }
 
 impl Definitions {
     /// No definitions.
     pub fn new(limits: Limits) -> Self {
-        let (formulas, order, freed, parameters, vocabulary) = Default::default();
-        Self { limits, formulas, order, freed, parameters, vocabulary, opaque_gains: false }
+        let (formulas, order, sequences, freed, parameters, vocabulary) = Default::default();
+        Self {
+            limits,
+            formulas,
+            order,
+            sequences,
+            freed,
+            parameters,
+            vocabulary,
+            opaque_gains: false,
+            owns_never: false,
+        }
     }
 
     /// No definitions yet, for a model that uses `vocabulary`. With `opaque_gains`, a function that
     /// is not defined is an opaque gain and not an error.
     pub fn for_model(limits: Limits, vocabulary: Vocabulary, opaque_gains: bool) -> Self {
-        Self { parameters: vocabulary.all.clone(), vocabulary, opaque_gains, ..Self::new(limits) }
+        let owns_never = vocabulary.contains(Name::new(LawKind::Never.name()));
+        Self {
+            parameters: vocabulary.all.clone(),
+            vocabulary,
+            opaque_gains,
+            owns_never,
+            ..Self::new(limits)
+        }
     }
 
     /// The bounds on work.
@@ -91,13 +120,21 @@ impl Definitions {
                 }
                 Some(_) => Err(error()),
             },
+            Kind::Call { callee, .. } if indices_of(&parsed).is_some() => Ok(callee.name),
             _ => Err(error()),
         }
     }
 
     /// Defines `name`, in place of any earlier definition. Defined as itself, it is a symbol again.
     pub fn define(&mut self, name: &Text, formula: &Text) -> Result<Name> {
+        let indices = Parsed::new(name, &self.limits).ok().and_then(|head| indices_of(&head));
         let (name, formula) = (self.name_of(name)?, Parsed::new(formula, &self.limits)?);
+        if let Some(indices) = indices {
+            self.vocabulary.add(name);
+            self.vocabulary.read(&formula);
+            self.sequences.insert(name, (indices, formula.into()));
+            return Ok(name);
+        }
         if self.formulas.get(&name).is_some_and(|earlier| is_law(earlier)) {
             self.vocabulary.laws.insert(name, false);
         }
@@ -110,6 +147,12 @@ impl Definitions {
             self.order.push(name);
         }
         Ok(name)
+    }
+
+    /// The same with the whole number `value` for `name`.
+    pub fn with_integer(&self, name: Name, value: i64) -> Result<Self> {
+        let (mut sized, text) = (self.clone(), |text: String| Text::standalone("size", text));
+        sized.define(&text(name.to_string()), &text(value.to_string())).map(|_| sized)
     }
 
     /// Takes the definition of `name` away, which leaves it a symbol.
@@ -184,6 +227,16 @@ impl Definitions {
     /// The definition of `name`, if it has one.
     pub fn formula(&self, name: Name) -> Option<Arc<Parsed>> {
         self.formulas.get(&name).cloned()
+    }
+
+    /// The indices and the term of the sequence `name`, if it is one.
+    pub fn sequence(&self, name: Name) -> Option<(Vec<Name>, Arc<Parsed>)> {
+        self.sequences.get(&name).cloned()
+    }
+
+    /// Whether `name` stands for the law that does not end.
+    pub(super) fn is_never(&self, name: Name) -> bool {
+        name.text() == LawKind::Never.name() && !self.owns_never && !self.is_given(name)
     }
 
     /// Whether `name` is defined, or was made a symbol on purpose.

@@ -6,8 +6,8 @@ use sojourn_source::{Cause, Error, Limit, Result};
 use super::operators::needs_value;
 use super::{Scope, Value};
 use crate::syntax::Syntax;
-use crate::syntax::words::{BUILT_IN, LAWS, parameters_in};
-use crate::{Expr, Name, Parsed};
+use crate::syntax::words::{BUILT_IN, LAWS, is_of_law, parameters_in};
+use crate::{Expr, Law, Name, Parsed};
 
 /// The error for a call with the wrong number of arguments.
 pub(super) fn wrong_count(
@@ -48,8 +48,13 @@ impl Scope {
         formula: &Parsed,
         arguments: &[Syntax],
     ) -> Result<Value> {
+        if primes == 0
+            && let Some(value) = self.sequence(name, formula, arguments)?
+        {
+            return Ok(value.into());
+        }
         if primes == 0 && !self.definitions.is_general(name) {
-            let is_of_law = name.text() == "moment" && arguments.len() == 2;
+            let is_of_law = is_of_law(name, arguments.len());
             if let Some(measure) =
                 (!is_of_law).then(|| self.measure(name, formula, arguments)).flatten()
             {
@@ -70,6 +75,18 @@ impl Scope {
         }
         self.check_law_name(name, arguments.len())?;
         let law = self.function(name)?;
+        self.transform_of(law, name, primes, formula, arguments)
+    }
+
+    /// A call of `law`, which is written `name`.
+    pub(super) fn transform_of(
+        &mut self,
+        law: Law,
+        name: Name,
+        primes: u32,
+        formula: &Parsed,
+        arguments: &[Syntax],
+    ) -> Result<Value> {
         self.limits().check(Limit::Order, primes as usize)?;
         match arguments {
             [x] => Ok(Value::Number(law.transform(primes, self.finite(formula, x)?))),
@@ -125,8 +142,27 @@ impl Scope {
                 let (n, k) = (self.finite(formula, n)?, self.finite(formula, k)?);
                 self.binomial(n, k)?
             }
-            ("sum", [index, low, high, term]) => {
-                self.indexed_sum(formula, index, [low, high], term)?
+            (word @ ("sum" | "product"), [index, low, high, term]) => {
+                self.over_range(word == "sum", formula, index, [low, high], term)?
+            }
+            ("factorial", [n]) => {
+                let n = self.whole_or_open(formula, n)?;
+                self.limits()
+                    .check(Limit::Exponent, n.as_integer().map_or(0, |n| n.max(0) as usize))?;
+                n.as_integer()
+                    .and_then(|n| n.try_into().ok())
+                    .map_or_else(|| n.factorial_of(), Expr::factorial)
+            }
+            ("density", [law, time]) => {
+                self.as_law(formula, law)?.density(self.finite(formula, time)?)
+            }
+            ("hazard", [law, time]) => {
+                let (law, time) = (self.as_law(formula, law)?, self.finite(formula, time)?);
+                law.density(time) / law.survival(time)
+            }
+            ("renewal", [law, time]) => {
+                let transform = self.as_law(formula, law)?.transform(0, Expr::s());
+                (transform / (Expr::one() - transform)).convolution(self.finite(formula, time)?)
             }
             ("mean", [law]) => self.as_law(formula, law)?.moment(1),
             ("moment", [law, order]) => {
@@ -138,50 +174,19 @@ impl Scope {
             }
             _ => return Ok(self.calculus(name, formula, arguments)?.map(Value::Number)),
         };
-        Ok(Some(number.as_integer().map_or(Value::Number(number), Value::Integer)))
+        Ok(Some(number.into()))
     }
 
     fn binomial(&self, n: Expr, k: Expr) -> Result<Expr> {
         let count = match (n.as_integer(), k.as_integer(), (n - k).normal().as_integer()) {
             (Some(0..), Some(k), Some(rest)) => k.min(rest),
             (_, Some(count), _) | (_, _, Some(count)) => count,
+            _ if self.allows_sizes() && !k.is_constant() => return Ok(n.choose(k)),
             _ => return Err(needs_value(k, "a whole number")),
         };
         let Ok(count) = usize::try_from(count) else { return Ok(Expr::zero()) };
         self.limits()
             .check(Limit::Exponent, count.saturating_mul(n.coefficient().bits() as usize))?;
         Ok(n.binomial(count))
-    }
-
-    fn indexed_sum(
-        &mut self,
-        formula: &Parsed,
-        index: &Syntax,
-        [low, high]: [&Syntax; 2],
-        term: &Syntax,
-    ) -> Result<Expr> {
-        let (name, low, high) = (
-            self.as_name(formula, index)?,
-            self.as_integer(formula, low)?,
-            self.as_integer(formula, high)?,
-        );
-        // Each term leaves several expressions behind, so it counts as several.
-        let count = usize::try_from(high.saturating_sub(low).saturating_add(1)).unwrap_or(0);
-        self.unrolled = self.unrolled.saturating_add(count.saturating_mul(8));
-        self.limits().check(Limit::Terms, self.unrolled)?;
-        let (mut terms, mut words) = (Vec::new(), 0);
-        for k in low..=high {
-            let value =
-                self.with_local(name, Value::Integer(k), |scope| scope.finite(formula, term))?;
-            words += value.coefficient().bits() as usize / 64;
-            self.limits().check(Limit::Terms, words / 4)?;
-            terms.push(value);
-        }
-        // In pairs, since adding fractions one by one takes quadratic time.
-        Ok(terms
-            .chunks(64)
-            .map(|chunk| chunk.iter().copied().sum::<Expr>())
-            .tree_reduce(|a, b| a + b)
-            .unwrap_or_else(Expr::zero))
     }
 }

@@ -11,6 +11,11 @@ use crate::syntax::words::LAWS;
 use crate::syntax::{Kind, Syntax};
 use crate::{Expr, Law, Name, Parsed};
 
+/// The powers of ten at which a density or a hazard rate is seen not to be negative.
+const DECADES_TRIED: std::ops::RangeInclusive<i64> = -6..=6;
+/// More bits for the total probability of a law than an integral has.
+const MASS_BITS: u32 = 128;
+
 /// Why `transform` is visibly not that of a distribution, if it is not. A gain may fall short of 1.
 fn flaw(transform: Expr, is_gain: bool) -> Option<String> {
     let s = Expr::s();
@@ -67,6 +72,7 @@ impl Scope {
     pub fn clock_law(&mut self, name: Name) -> Result<Law> {
         self.looked_up |= filter_bit(name);
         match self.definition(name)? {
+            None if self.definitions.is_never(name) => Ok(Law::new(LawKind::Never, &[])),
             None => Ok(Law::general(name)),
             Some(Value::Law(law)) => Ok(law),
             Some(value) => Err(self.no_law(name, value)),
@@ -117,7 +123,10 @@ impl Scope {
     pub(super) fn as_law(&mut self, formula: &Parsed, syntax: &Syntax) -> Result<Law> {
         let law = match &syntax.kind {
             Kind::Name(reference) if reference.name.text() != "general" => {
-                self.spell(formula, reference).and_then(|name| self.clock_law(name))
+                match self.picked(formula, reference)? {
+                    Some(Value::Law(law)) => Ok(law),
+                    _ => self.spell(formula, reference).and_then(|name| self.clock_law(name)),
+                }
             }
             _ => match self.value(formula, syntax)? {
                 Value::Law(law) => Ok(law),
@@ -208,7 +217,15 @@ impl Scope {
         for (place, argument) in arguments.iter().enumerate() {
             parameters.push(match family {
                 "mixture" if place % 2 == 1 => self.as_law(formula, argument)?.as_expr(),
+                "shifted" if place == 1 => self.as_law(formula, argument)?.as_expr(),
                 "lst" => self.in_s(formula, argument)?,
+                "pdf" | "failure_rate" => {
+                    let in_time = |scope: &mut Self| scope.finite(formula, argument);
+                    Expr::bind(
+                        Expr::time(),
+                        self.with_local(Name::new("t"), Value::Number(Expr::time()), in_time)?,
+                    )
+                }
                 _ => self.finite(formula, argument)?.normal(),
             });
         }
@@ -238,6 +255,28 @@ impl Scope {
                     &[p, exponential(first), Expr::one() - p, exponential(second)],
                 )
             }
+            ("rayleigh", &[sigma]) => {
+                Law::new(LawKind::Weibull, &[2.into(), sigma * Expr::from(2).sqrt()])
+            }
+            ("shifted", &[delay, law]) => {
+                self.require(Law::new(LawKind::Shifted, &[delay, law]), family)?;
+                Law(law).shifted(delay)
+            }
+            ("pdf", &[density]) => self.in_time(LawKind::Density, density)?,
+            ("failure_rate", &[rate]) if !rate.unbind().1.depends_on(Expr::time()) => {
+                Law::exponential(rate.unbind().1)
+            }
+            ("failure_rate", &[rate]) => self.in_time(LawKind::Hazard, rate)?,
+            ("mixture", all)
+                if all
+                    .iter()
+                    .filter_map(|&it| Law::of(it))
+                    .any(|it| it.kind() == LawKind::Never) =>
+            {
+                return Err(Cause::Unsupported
+                    .error("`never` cannot be part of a `mixture`")
+                    .help("draw it with `after` and a `probability`"));
+            }
             ("mixture", all) if all.len() % 2 == 0 => {
                 let total: Expr = all.iter().step_by(2).copied().sum();
                 if !(total - Expr::one()).vanishes() {
@@ -256,6 +295,47 @@ impl Scope {
         };
         self.require(law, family)?;
         Ok(Some(law))
+    }
+
+    /// The law with this `bound` density or hazard rate, which must be that of a time that ends.
+    fn in_time(&mut self, kind: LawKind, bound: Expr) -> Result<Law> {
+        let (law, given) = (Law::new(kind, &[bound]), bound.unbind().1);
+        let impossible = |why: String| {
+            Err(Cause::Invalid.error(format!("impossible `{}` law: {why}", kind.name())))
+        };
+        let mut times = { DECADES_TRIED }.map(|power| Expr::from(10).powi(power));
+        if let Some(time) = times.find(|&time| {
+            given.substitute(Expr::time(), time).visible_sign() == Some(Ordering::Less)
+        }) {
+            return impossible(format!("it is negative at t = {time}"));
+        }
+        let whole = given.integral(Expr::infinity(), None);
+        let mass = match kind {
+            LawKind::Hazard if whole.is_undefined() => return Ok(law),
+            LawKind::Hazard if !whole.has_integral() => Expr::one() - (-whole).exp(),
+            _ => law.density(Expr::time()).integral(Expr::infinity(), None),
+        };
+        let missing = mass - Expr::one();
+        let enclosure = missing.is_constant().then(|| missing.enclosure(MASS_BITS)).flatten();
+        let is_wrong = match enclosure.filter(|it| it.is_finite()) {
+            Some(missing) => !missing.contains_zero(),
+            None if missing.has_integral() => {
+                let warning = format!(
+                    "the probabilities of a `{}` law are taken to add up to 1",
+                    kind.name()
+                );
+                self.notes().warn(WarningCause::Assumption.warning(warning));
+                false
+            }
+            None => !missing.vanishes(),
+        };
+        match is_wrong {
+            true if mass.has_integral() || mass.is_undefined() => {
+                impossible("its probabilities do not add up to 1".to_owned())
+            }
+            true => impossible(format!("its probabilities add up to {mass}, not 1")),
+            false => Ok(law),
+        }
     }
 
     fn require(&mut self, law: Law, family: &str) -> Result<()> {

@@ -4,6 +4,7 @@ mod asymptotics;
 mod calculus;
 mod definitions;
 mod functions;
+mod indices;
 mod laws;
 mod operators;
 mod precedence;
@@ -26,7 +27,15 @@ enum Value {
     Integer(i64),
     Number(Expr),
     Truth(bool),
+    /// One that has symbols in it: 0 or 1, by cases.
+    Condition(Expr),
     Law(Law),
+}
+
+impl From<Expr> for Value {
+    fn from(number: Expr) -> Self {
+        number.as_integer().map_or(Value::Number(number), Value::Integer)
+    }
 }
 
 /// What was noticed on the way to a result.
@@ -38,6 +47,8 @@ pub struct Notes {
     /// Quantities that were taken to be positive. Where they are, the result holds for any values
     /// of its symbols.
     pub assumed_positive: Vec<Expr>,
+    /// What is not negative at the sizes for which a formula for any size holds.
+    pub whole_and_not_negative: Vec<Expr>,
 }
 
 impl Notes {
@@ -77,6 +88,12 @@ pub trait Measures: Send + Sync {
 
     /// The measures of the same model under other definitions.
     fn under(&self, definitions: Arc<Definitions>) -> Arc<dyn Measures>;
+
+    /// The same measures, of which some may be only their lowest terms in the `small` symbols, each
+    /// times 1 plus an [unknown rest](Expr::rest). `None` where that would save no work.
+    fn to_lowest_order(self: Arc<Self>, _small: &[Expr]) -> Option<Arc<dyn Measures>> {
+        None
+    }
 }
 
 /// The arguments of a measure, not yet evaluated.
@@ -146,6 +163,14 @@ pub struct Scope {
     measures: Option<Arc<dyn Measures>>,
     /// Whether it evaluates the model proper, whose conditions decide its structure.
     is_in_model: bool,
+    /// Whether a condition with symbols in it is kept as a formula.
+    keeps_conditions: bool,
+    /// The sequences whose terms are being made into formulas.
+    open_sequences: Vec<Name>,
+    /// The values of sequences so far.
+    terms: FxHashMap<(Name, Vec<Expr>), Expr>,
+    /// How many of them are being worked out.
+    calls: usize,
     /// Whether formulas answer a query, and do not ask one.
     is_answer: bool,
     locals: Vec<(Name, Value)>,
@@ -175,6 +200,10 @@ impl Scope {
             measures: None,
             is_in_model: false,
             is_answer: false,
+            keeps_conditions: false,
+            open_sequences: Vec::new(),
+            terms: FxHashMap::default(),
+            calls: 0,
             locals: Vec::new(),
             active: Vec::new(),
             known,
@@ -195,6 +224,12 @@ impl Scope {
     #[must_use]
     pub fn in_model(self) -> Self {
         Self { is_in_model: true, ..self }
+    }
+
+    /// The same scope, in which conditions, limits and indices may have symbols in them.
+    #[must_use]
+    pub fn for_any_values(self) -> Self {
+        Self { keeps_conditions: true, ..self }
     }
 
     /// The definitions.
@@ -223,6 +258,23 @@ impl Scope {
         self.known_here.clear();
         self.locals
             .extend(variables.into_iter().map(|(name, value)| (name, Value::Integer(value))));
+    }
+
+    /// The same for values that need not be known.
+    pub fn set_formulas(&mut self, variables: impl IntoIterator<Item = (Name, Expr)>) {
+        self.set_variables([]);
+        self.locals.extend(variables.into_iter().map(|(name, value)| (name, Value::from(value))));
+    }
+
+    /// `formula` as a condition, which is 1 where it holds and else 0.
+    pub fn condition(&mut self, formula: &Parsed) -> Result<Expr> {
+        self.unrolled = 0;
+        self.as_condition(formula, &formula.tree)
+    }
+
+    /// The law of the clock that `formula` names, which may have an index that is not known.
+    pub fn law(&mut self, formula: &Parsed) -> Result<Law> {
+        self.as_law(formula, &formula.tree)
     }
 
     /// `formula` as a number, which may be [`Expr::infinity`].

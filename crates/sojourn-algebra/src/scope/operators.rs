@@ -48,10 +48,16 @@ impl Scope {
             Kind::Number(_) | Kind::Quoted => Err(Cause::Syntax
                 .error("quotes are for labels and states, as in `fraction(\"in repair\")`")),
             Kind::Name(reference) => {
+                if let Some(picked) = self.picked(formula, reference)? {
+                    return Ok(picked);
+                }
                 let name = self.spell(formula, reference)?;
                 self.look_up(name, formula)
             }
             Kind::Call { callee, primes, arguments } => {
+                if let Some(Value::Law(law)) = self.picked(formula, callee)? {
+                    return self.transform_of(law, callee.name, *primes, formula, arguments);
+                }
                 let name = self.spell(formula, callee)?;
                 self.call(name, *primes, formula, arguments)
             }
@@ -61,6 +67,14 @@ impl Scope {
                 let (base, exponent) =
                     (self.as_number(formula, &pair[0])?, self.finite(formula, &pair[1])?);
                 self.power(base, exponent).map(Value::Number)
+            }
+            Kind::Compare(..) | Kind::Not(_) | Kind::And(_) | Kind::Or(_)
+                if self.keeps_conditions =>
+            {
+                Ok(match self.logic(formula, syntax)? {
+                    known if known.is_constant() => Value::Truth(!known.is_zero()),
+                    open => Value::Condition(open),
+                })
             }
             Kind::Compare(pair, holds) => {
                 Ok(Value::Truth(holds[(self.compare(formula, pair)? as i8 + 1) as usize]))
@@ -78,11 +92,44 @@ impl Scope {
         }
     }
 
+    /// A comparison, or `not`, `and` or `or`, as a formula that is 0 or 1.
+    fn logic(&mut self, formula: &Parsed, syntax: &Syntax) -> Result<Expr> {
+        let (no, yes) = (Expr::zero(), Expr::one());
+        match &syntax.kind {
+            Kind::Compare(pair, holds) => Ok((self.finite(formula, &pair[0])?
+                - self.finite(formula, &pair[1])?)
+            .compared(*holds)),
+            Kind::Not(inner) => Ok(self.as_condition(formula, inner)?.select(no, yes)),
+            Kind::And(parts) | Kind::Or(parts) => {
+                let decisive = if matches!(syntax.kind, Kind::Or(_)) { yes } else { no };
+                let mut conditions = Vec::new();
+                for part in parts {
+                    conditions.push(self.as_condition(formula, part)?);
+                    if conditions.last() == Some(&decisive) {
+                        break;
+                    }
+                }
+                let join = |rest, first: Expr| {
+                    if decisive == yes { first.select(yes, rest) } else { first.select(rest, no) }
+                };
+                Ok(conditions.into_iter().rev().fold(yes - decisive, join))
+            }
+            _ => self.as_condition(formula, syntax),
+        }
+    }
+
+    pub(super) fn as_condition(&mut self, formula: &Parsed, syntax: &Syntax) -> Result<Expr> {
+        match self.value(formula, syntax)? {
+            Value::Condition(condition) => Ok(condition),
+            other => Ok(Self::to_number(other, formula, syntax)?.compared([true, false, true])),
+        }
+    }
+
     fn to_number(value: Value, formula: &Parsed, syntax: &Syntax) -> Result<Expr> {
         match value {
             Value::Integer(integer) => Ok(integer.into()),
             Value::Truth(truth) => Ok(i64::from(truth).into()),
-            Value::Number(number) => Ok(number),
+            Value::Number(number) | Value::Condition(number) => Ok(number),
             Value::Law(_) => {
                 let law = &formula.text().value[syntax.range.clone()];
                 let error = Cause::Invalid
@@ -152,6 +199,15 @@ impl Scope {
         condition: &Syntax,
         [then, otherwise]: [&Syntax; 2],
     ) -> Result<Value> {
+        if self.keeps_conditions {
+            let holds = self.as_condition(formula, condition)?;
+            if holds.is_constant() {
+                return self.value(formula, if holds.is_zero() { otherwise } else { then });
+            }
+            return Ok(Value::Number(
+                holds.select(self.finite(formula, then)?, self.finite(formula, otherwise)?),
+            ));
+        }
         let undecided = match self.as_truth(formula, condition) {
             Ok(holds) => return self.value(formula, if holds { then } else { otherwise }),
             Err(error) => error,

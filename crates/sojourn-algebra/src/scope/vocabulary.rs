@@ -22,13 +22,7 @@ impl Names {
     }
 
     pub fn contains(&self, name: Name) -> bool {
-        let is_index =
-            |digits: &str| !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
-        self.whole.contains(&name)
-            || self
-                .stems
-                .iter()
-                .any(|stem| name.text().strip_prefix(&*stem.text()).is_some_and(is_index))
+        self.whole.contains(&name) || self.stems.iter().any(|&stem| name.has_stem(stem))
     }
 
     pub fn whole(&self) -> impl Iterator<Item = Name> {

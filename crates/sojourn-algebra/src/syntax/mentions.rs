@@ -84,23 +84,24 @@ fn collect(syntax: &Syntax, role: Role, bound: &mut Vec<Name>, found: &mut Vec<M
     }
     let spelling = called.map(Name::text);
     let (function, children) = (spelling.as_deref().unwrap_or(""), syntax.children());
-    let variable = children
-        .first()
-        .and_then(|first| first.as_name())
-        .filter(|_| matches!(function, "sum" | "integral"));
+    let binds = matches!(function, "sum" | "integral") || (function == "product" && count == 4);
+    let variable = children.first().and_then(|first| first.as_name()).filter(|_| binds);
     for (place, child) in children.into_iter().enumerate() {
-        let parameter = called.and_then(|name| words::parameter_at(name, place)).unwrap_or("");
+        let parameter =
+            called.and_then(|name| words::parameter_at(name, place, count)).unwrap_or("");
         let inner = match (function, place) {
             _ if words::is_label(parameter) => match called.is_some_and(words::is_first_word) {
                 true => continue,
                 false if matches!(child.kind, Kind::Name(_)) => Role::Label,
                 false => Role::Number,
             },
-            ("sum" | "integral", 0) => continue,
-            _ if parameter == "t" => Role::Time,
+            (_, 0) if binds => continue,
+            _ if parameter == "t" || parameter == "z" => Role::Time,
             _ if parameter == "parameter" => Role::Parameter,
             ("mean" | "cdf" | "survival" | "convolution", 0) | ("integral", 4) => Role::Law,
-            ("moment", 0) if count == 2 => Role::Law,
+            ("moment" | "density" | "hazard" | "renewal", 0) | ("shifted", 1) if count == 2 => {
+                Role::Law
+            }
             ("mixture", _) if place % 2 == 1 => Role::Law,
             ("", _)
                 if role == Role::Law && matches!(syntax.kind, Kind::Sum(_) | Kind::Product(_)) =>
@@ -113,6 +114,9 @@ fn collect(syntax: &Syntax, role: Role, bound: &mut Vec<Name>, found: &mut Vec<M
         };
         let (outside, before) = (bound.len(), found.len());
         bound.extend(variable.filter(|_| place == 3));
+        // Whoever calls a function of such a name with `s` means one of the model's.
+        let is_in_time = matches!(function, "pdf" | "failure_rate") && !child.mentions(Name::s());
+        bound.extend(is_in_time.then(|| Name::new("t")));
         crate::with_stack(|| collect(child, inner, bound, found));
         bound.truncate(outside);
         if let (Kind::Power(_), 0, Some(_)) = (&syntax.kind, place, child.as_name()) {

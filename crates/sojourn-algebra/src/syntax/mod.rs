@@ -139,6 +139,11 @@ impl Syntax {
         }
     }
 
+    fn mentions(&self, name: Name) -> bool {
+        self.as_name() == Some(name)
+            || self.children().into_iter().any(|child| crate::with_stack(|| child.mentions(name)))
+    }
+
     fn children(&self) -> Vec<&Syntax> {
         match &self.kind {
             Kind::Number(_) | Kind::Quoted => Vec::new(),

@@ -299,7 +299,7 @@ impl Parser<'_> {
             arguments.push(self.argument(parameters.is_some())?);
         }
         if let Some(comma) =
-            tight.filter(|_| spaced && !["sum", "integral"].contains(&&*name.text()))
+            tight.filter(|_| spaced && !["sum", "product", "integral"].contains(&&*name.text()))
         {
             return Err(Cause::Syntax
                 .error("this comma may be a decimal comma, or may separate two arguments")

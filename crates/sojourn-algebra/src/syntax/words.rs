@@ -19,6 +19,10 @@ pub(crate) static LAWS: LazyLock<Vec<(&str, &str)>> = LazyLock::new(|| {
         ("hyperexponential", "p, rate1, rate2"),
         ("mixture", "p1, law1, p2, law2, …"),
         ("lst", "formula in s"),
+        ("rayleigh", "sigma"),
+        ("shifted", "delay, law"),
+        ("pdf", "formula in t"),
+        ("failure_rate", "formula in t"),
     ];
     of_gamma.into_iter().chain(families).chain(others).collect()
 });
@@ -40,6 +44,8 @@ pub(crate) const BUILT_IN: &[(&str, &str)] = &[
     ("max", "a, b, …"),
     ("if", "condition, then, otherwise"),
     ("sum", "k, low, high, term"),
+    ("product", "k, low, high, term"),
+    ("factorial", "n"),
     ("diff", "formula, parameter"),
     ("limit", "formula, parameter, value"),
     ("series", "formula, parameter, n"),
@@ -48,6 +54,9 @@ pub(crate) const BUILT_IN: &[(&str, &str)] = &[
     ("moment", "law, k"),
     ("cdf", "law, t"),
     ("survival", "law, t"),
+    ("density", "law, t"),
+    ("hazard", "law, t"),
+    ("renewal", "law, t"),
     ("integral", "t, 0, high, integrand, law"),
     ("convolution", "formula in laws, t"),
     ("inverse", "formula in s, t"),
@@ -107,10 +116,15 @@ pub(crate) fn has_form(name: Name, is_called: bool) -> bool {
     measure_forms(name).any(|parameters| parameters.is_empty() != is_called)
 }
 
-/// The parameter that the argument at `place` of a function or measure stands for.
-pub(crate) fn parameter_at(name: Name, place: usize) -> Option<&'static str> {
-    let all = parameters_in(BUILT_IN, name).or_else(|| parameters_in(measures(), name))?;
-    all.split(", ").nth(place)
+/// Whether a call of `name` with `count` arguments is of a law, though a measure has that name.
+pub(crate) fn is_of_law(name: Name, count: usize) -> bool {
+    count == 2 && parameters_in(BUILT_IN, name).is_some_and(|all| all.starts_with("law"))
+}
+
+/// The parameter that the argument at `place` of a function or measure stands for, among `count`.
+pub(crate) fn parameter_at(name: Name, place: usize, count: usize) -> Option<&'static str> {
+    let of_measure = parameters_in(measures(), name).filter(|_| !is_of_law(name, count));
+    of_measure.or_else(|| parameters_in(BUILT_IN, name))?.split(", ").nth(place)
 }
 
 /// Whether `parameter` is a label, a state or a reward, and not a formula.
@@ -120,8 +134,7 @@ pub(crate) fn is_label(parameter: &str) -> bool {
 
 /// The parameters of a law or measure whose arguments may be named.
 pub(crate) fn nameable(name: Name) -> Option<Vec<&'static str>> {
-    let of_measure =
-        || parameters_in(measures(), name).filter(|_| parameters_in(BUILT_IN, name).is_none());
+    let of_measure = || parameters_in(measures(), name).filter(|_| name.text() != "moment");
     let all: Vec<&str> = parameters_in(&LAWS, name).or_else(of_measure)?.split(", ").collect();
     let is_name = |word: &&str| word.chars().all(char::is_alphanumeric) && !is_label(word);
     all.iter().all(is_name).then_some(all)

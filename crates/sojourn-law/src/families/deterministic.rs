@@ -68,6 +68,10 @@ impl Written for Deterministic {
         dialect.only_if("1", &format!("{x} >= {fixed}"))
     }
 
+    fn write_density(&self, _: Dialect, _: [&str; 2], _: &str) -> Option<String> {
+        None
+    }
+
     fn write_expectation(
         &self,
         dialect: Dialect,

@@ -91,6 +91,11 @@ impl Numbers for Gamma {
         if tail == Tail::Above { x.gamma_upper(shape, p) } else { x.gamma_lower(shape, p) }
     }
 
+    fn enclose_density(&self, [shape, rate]: [&Ball; 2], time: &Ball, p: u32) -> Ball {
+        let x = rate.mul(time, p);
+        x.pow(shape, p).mul(&x.neg().exp(p), p).div(&time.mul(&shape.gamma(p), p), p)
+    }
+
     fn probability(&self, [shape, rate]: Parameters, time: f64, tail: Tail) -> f64 {
         unit_probability(shape, rate * time, tail == Tail::Above)
     }
@@ -126,18 +131,11 @@ impl Written for Gamma {
         )
     }
 
-    fn write_expectation(
-        &self,
-        dialect: Dialect,
-        [shape, rate]: [&str; 2],
-        integrand: &str,
-        x: &str,
-        upper: &str,
-    ) -> String {
+    fn write_density(&self, dialect: Dialect, [shape, rate]: [&str; 2], x: &str) -> Option<String> {
         let power = dialect.power(&format!("({rate}*{x})"), shape);
         let (decay, norm) =
             (dialect.exp(&format!("-{rate}*{x}")), dialect.apply(["gamma", "Gamma"], &[shape]));
-        dialect.integral(&format!("{integrand}*{power}*{decay}/({x}*{norm})"), x, "0", upper)
+        Some(format!("{power}*{decay}/({x}*{norm})"))
     }
 }
 

@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, SQRT_2, TAU};
 use num_complex::Complex64;
 use sojourn_flint::{Ball, integrate};
 
-use crate::numbers::{NORMAL_LANDMARKS, exactly, reach, weighted};
+use crate::numbers::{NORMAL_LANDMARKS, exactly, normal_density, normal_tail, reach, weighted};
 use crate::{
     ClosedForms, Dialect, Family, Numbers, Parameters, Profile, Quadrature, Ray, Requirement,
     Signature, Symbolic, Tail, Written,
@@ -37,11 +37,6 @@ impl<E: Symbolic> ClosedForms<E> for Lognormal {
     }
 }
 
-/// The probability that a standard normal variable is above `x`.
-fn normal_tail(x: &Ball, p: u32) -> Ball {
-    x.div(&Ball::from(2).sqrt(p), p).erfc(p).shift(-1)
-}
-
 impl Numbers for Lognormal {
     fn enclose_probability(
         &self,
@@ -52,6 +47,10 @@ impl Numbers for Lognormal {
     ) -> Ball {
         let x = time.log(p).sub(mu, p).div(sigma, p);
         normal_tail(&tail.pick(x.neg(), x), p)
+    }
+
+    fn enclose_density(&self, [mu, sigma]: [&Ball; 2], time: &Ball, p: u32) -> Ball {
+        normal_density(&time.log(p).sub(mu, p).div(sigma, p), p).div(&time.mul(sigma, p), p)
     }
 
     fn probability(&self, [mu, sigma]: Parameters, time: f64, tail: Tail) -> f64 {
@@ -140,17 +139,10 @@ impl Written for Lognormal {
         dialect.only_if(&format!("(1 + {erf})/2"), &format!("{x} > 0"))
     }
 
-    fn write_expectation(
-        &self,
-        dialect: Dialect,
-        [mu, sigma]: [&str; 2],
-        integrand: &str,
-        x: &str,
-        upper: &str,
-    ) -> String {
+    fn write_density(&self, dialect: Dialect, [mu, sigma]: [&str; 2], x: &str) -> Option<String> {
         let z = format!("(({} - {mu})/{sigma})", dialect.apply(["log", "Log"], &[x]));
         let bell = dialect.exp(&format!("-{}/2", dialect.power(&z, "2")));
         let norm = dialect.pick("sqrt(2*pi)", "Sqrt[2*Pi]");
-        dialect.integral(&format!("{integrand}*{bell}/({x}*{sigma}*{norm})"), x, "0", upper)
+        Some(format!("{bell}/({x}*{sigma}*{norm})"))
     }
 }

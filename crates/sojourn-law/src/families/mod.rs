@@ -2,6 +2,7 @@
 
 mod deterministic;
 mod gamma;
+mod inverse_gaussian;
 mod lognormal;
 mod uniform;
 mod weibull;
@@ -30,6 +31,16 @@ pub enum LawKind {
     Mixture,
     /// A transform, bound in `s`.
     Transform,
+    /// It does not end.
+    Never,
+    /// Delay, law.
+    Shifted,
+    /// A density, bound in time.
+    Density,
+    /// A hazard rate, bound in time.
+    Hazard,
+    /// Mean, shape.
+    InverseGaussian,
 }
 
 macro_rules! families {
@@ -64,6 +75,7 @@ families! {
     Uniform => uniform::Uniform,
     Weibull => weibull::Weibull,
     Lognormal => lognormal::Lognormal,
+    InverseGaussian => inverse_gaussian::InverseGaussian,
 }
 
 impl LawKind {
@@ -78,6 +90,10 @@ impl LawKind {
             (Some(family), _) => family.signature().name,
             (None, LawKind::Mixture) => "mixture",
             (None, LawKind::Transform) => "lst",
+            (None, LawKind::Never) => "never",
+            (None, LawKind::Shifted) => "shifted",
+            (None, LawKind::Density) => "pdf",
+            (None, LawKind::Hazard) => "failure_rate",
             (None, _) => "general",
         }
     }

@@ -1,6 +1,7 @@
 //! A time that is spread evenly between two ends.
 
 use sojourn_flint::Ball;
+use std::cmp::Ordering;
 
 use crate::{
     ClosedForms, Dialect, Family, Numbers, Parameters, Profile, Requirement, Signature, Symbolic,
@@ -44,6 +45,14 @@ impl Numbers for Uniform {
         part.div(&b.sub(a, p), p).max(&0.into(), p).min(&1.into(), p)
     }
 
+    fn enclose_density(&self, [a, b]: [&Ball; 2], time: &Ball, p: u32) -> Ball {
+        match time.sub(a, p).mul(&b.sub(time, p), p).sign() {
+            Some(Ordering::Greater) => b.sub(a, p).powi(-1, p),
+            Some(Ordering::Less) => 0.into(),
+            _ => Ball::unknown(),
+        }
+    }
+
     fn probability(&self, [a, b]: Parameters, time: f64, tail: Tail) -> f64 {
         (tail.pick(time - a, b - time) / (b - a)).clamp(0.0, 1.0)
     }
@@ -68,6 +77,10 @@ impl Numbers for Uniform {
 impl Written for Uniform {
     fn write_cdf(&self, dialect: Dialect, [a, b]: [&str; 2], x: &str) -> String {
         format!("({} - {a})/({b} - {a})", dialect.clamped(x, a, b))
+    }
+
+    fn write_density(&self, dialect: Dialect, [a, b]: [&str; 2], x: &str) -> Option<String> {
+        Some(dialect.only_if(&format!("1/({b} - {a})"), &format!("({x} - {a})*({b} - {x}) > 0")))
     }
 
     fn write_expectation(

@@ -31,6 +31,10 @@ impl<E: Symbolic> ClosedForms<E> for Weibull {
         ]
     }
 
+    fn cumulative_hazard(&self, [shape, scale]: [E; 2], time: E) -> Option<E> {
+        Some((time / scale).pow(shape))
+    }
+
     fn exponential_rate(&self, [shape, scale]: [E; 2]) -> Option<E> {
         (shape == 1.into() && scale.visible_sign() == Some(Ordering::Greater))
             .then(|| scale.powi(-1))
@@ -47,6 +51,11 @@ impl Numbers for Weibull {
     ) -> Ball {
         let exponent = time.div(scale, p).pow(shape, p).neg();
         if tail == Tail::Above { exponent.exp(p) } else { exponent.expm1(p).neg() }
+    }
+
+    fn enclose_density(&self, [shape, scale]: [&Ball; 2], time: &Ball, p: u32) -> Ball {
+        let hazard = time.div(scale, p).pow(shape, p);
+        shape.mul(&hazard, p).mul(&hazard.neg().exp(p), p).div(time, p)
     }
 
     fn probability(&self, [shape, scale]: Parameters, time: f64, tail: Tail) -> f64 {
@@ -142,17 +151,15 @@ impl Written for Weibull {
         format!("1 - {}", dialect.exp(&format!("-{hazard}")))
     }
 
-    fn write_expectation(
+    fn write_density(
         &self,
         dialect: Dialect,
         [shape, scale]: [&str; 2],
-        integrand: &str,
         x: &str,
-        upper: &str,
-    ) -> String {
+    ) -> Option<String> {
         let hazard = dialect.power(&format!("({x}/{scale})"), shape);
         let survival = dialect.exp(&format!("-{hazard}"));
-        dialect.integral(&format!("{integrand}*{shape}*{hazard}*{survival}/{x}"), x, "0", upper)
+        Some(format!("{shape}*{hazard}*{survival}/{x}"))
     }
 
     fn write_moment(

@@ -12,7 +12,8 @@ use sojourn_algebra::Name;
 use sojourn_law::{Family, LawKind};
 
 enum Spelled {
-    General(Name),
+    /// Its name, and its index if it is one of several.
+    General(Name, Option<String>),
     Mixture(Vec<(String, Shared)>),
     /// The family and its parameters.
     Family(&'static dyn Family, [String; 2]),
@@ -26,10 +27,13 @@ fn borrowed([first, second]: &[String; 2]) -> [&str; 2] {
 
 impl Speller {
     fn law(&mut self, law: &Shape) -> Spelled {
+        if let Some((stem, index)) = self.indexed(law) {
+            return Spelled::General(stem, Some(index));
+        }
         match law {
             Shape::Name(name, _) => match self.laws.get(name).cloned().flatten() {
                 Some(definition) => self.law(&definition),
-                None => Spelled::General(*name),
+                None => Spelled::General(*name, None),
             },
             Shape::Call("mixture", all) => Spelled::Mixture(
                 all.iter().tuples().map(|(p, law)| (self.operand(p), law.clone())).collect(),
@@ -43,6 +47,18 @@ impl Speller {
                 }
             }
             _ => Spelled::Transform(String::new()),
+        }
+    }
+
+    /// The function of one argument that stands for the transform or the distribution of a general law.
+    fn unknown_function(&mut self, kind: Kind, name: Name, index: Option<String>) -> String {
+        let function = self.names.of(kind, &name.text());
+        match index {
+            Some(index) => self.dialect.pick(
+                format!("(lambda _: {function}({index}, _))"),
+                format!("{function}[{index}]"),
+            ),
+            None => function,
         }
     }
 
@@ -68,8 +84,8 @@ impl Speller {
     }
 
     pub fn transform(&mut self, law: &Shape, order: u32, point: &str) -> String {
-        if let Spelled::General(name) = self.law(law) {
-            let function = self.names.of(Kind::Transform, &name.text());
+        if let Spelled::General(name, index) = self.law(law) {
+            let function = self.unknown_function(Kind::Transform, name, index);
             return self.derivative(&function, &order.to_string(), point);
         }
         let x = self.names.of(Kind::Variable, "x");
@@ -83,8 +99,8 @@ impl Speller {
 
     pub fn moment(&mut self, law: &Shape, order: &str) -> String {
         match self.law(law) {
-            Spelled::General(name) => {
-                let function = self.names.of(Kind::Transform, &name.text());
+            Spelled::General(name, index) => {
+                let function = self.unknown_function(Kind::Transform, name, index);
                 let slope = self.derivative(&function, order, "0");
                 if order.ends_with(['1', '3', '5', '7', '9']) {
                     format!("(-{slope})")
@@ -115,8 +131,8 @@ impl Speller {
 
     pub fn cdf(&mut self, law: &Shape, x: &str) -> String {
         match self.law(law) {
-            Spelled::General(name) => {
-                let function = self.names.of(Kind::Distribution, &name.text());
+            Spelled::General(name, index) => {
+                let function = self.unknown_function(Kind::Distribution, name, index);
                 self.dialect.apply([&function; 2], &[x])
             }
             Spelled::Mixture(parts) => self.mixed(&parts, |this, law| this.cdf(law, x)),
@@ -130,20 +146,32 @@ impl Speller {
         }
     }
 
+    pub fn density(&mut self, law: &Shape, x: &str) -> String {
+        match self.law(law) {
+            Spelled::General(name, index) => {
+                let function = self.unknown_function(Kind::Distribution, name, index);
+                self.derivative(&function, "1", x)
+            }
+            Spelled::Mixture(parts) => self.mixed(&parts, |this, law| this.density(law, x)),
+            Spelled::Family(family, it) => {
+                let density =
+                    family.write_density(self.dialect, borrowed(&it), x).unwrap_or_default();
+                self.dialect.only_if(&density, &format!("{x} > 0"))
+            }
+            Spelled::Transform(transform) => self.inverse(&transform, x),
+        }
+    }
+
     /// The integral of `integrand` over `x` from 0 to `upper`, with the law as the measure.
     pub fn expectation(&mut self, law: &Shape, integrand: &str, x: &str, upper: &str) -> String {
         let density = match self.law(law) {
-            Spelled::General(name) => {
-                let function = self.names.of(Kind::Distribution, &name.text());
-                self.derivative(&function, "1", x)
-            }
             Spelled::Mixture(parts) => {
                 return self.mixed(&parts, |this, law| this.expectation(law, integrand, x, upper));
             }
             Spelled::Family(family, it) => {
                 return family.write_expectation(self.dialect, borrowed(&it), integrand, x, upper);
             }
-            Spelled::Transform(transform) => self.inverse(&transform, x),
+            _ => self.density(law, x),
         };
         self.dialect.integral(&format!("{integrand}*{density}"), x, "0", upper)
     }

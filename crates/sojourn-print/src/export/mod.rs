@@ -80,9 +80,7 @@ impl Script {
         self.speller.enter(formula);
         for part in formula.parts() {
             if self.written.insert(part.name) {
-                let value = self.speller.value(&part.value.shape);
-                let name = self.speller.names.of(Kind::Part, &part.name.text());
-                self.parts.push(self.assignment(&name, &value));
+                self.parts.push(self.speller.definition(part));
             }
         }
         self.results.push((query.to_owned(), self.speller.value(&formula.body().shape)));
@@ -143,7 +141,7 @@ impl Script {
             }
             let mut line = match kind {
                 Kind::Symbol => format!("{identifier} = Symbol(\"{name}\")"),
-                Kind::Transform => format!("{identifier} = Function(\"{name}\")"),
+                Kind::Transform | Kind::Indexed => format!("{identifier} = Function(\"{name}\")"),
                 Kind::Distribution => format!("{identifier} = Function(\"{identifier}\")"),
                 Kind::Variable => format!("{identifier} = Dummy(\"{name}\")"),
                 Kind::Part => continue,

@@ -10,10 +10,11 @@ use sojourn_algebra::greek;
 
 /// All that a script may import from SymPy.
 #[rustfmt::skip]
-pub(super) const IMPORTS: [&str; 26] = [
+pub(super) const IMPORTS: [&str; 32] = [
     "Add", "Derivative", "Dummy", "Float", "Function", "Integer", "Integral",
-    "InverseLaplaceTransform", "Lambda", "Max", "Min", "Piecewise", "Poly", "Rational", "Symbol",
-    "cos", "erf", "exp", "gamma", "log", "lowergamma", "nan", "oo", "pi", "sin", "sqrt",
+    "InverseLaplaceTransform", "Lambda", "Max", "Min", "Piecewise", "Poly", "Product", "Rational",
+    "Sum", "Symbol", "binomial", "cos", "erf", "erfc", "exp", "factorial", "gamma", "log",
+    "lowergamma", "nan", "oo", "pi", "sin", "sqrt", "sympify",
 ];
 
 /// Python's keywords, what the helpers use, and what a SymPy user counts on.
@@ -29,6 +30,7 @@ pub(super) enum Kind {
     Variable,
     Transform,
     Distribution,
+    Indexed,
     Part,
 }
 

@@ -5,8 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Dialect;
 use super::names::{Kind, Names};
-use crate::Formula;
 use crate::shape::{Shape, Shared};
+use crate::{Formula, Part};
 use sojourn_algebra::Name;
 
 /// Python compiles a chain of operators by recursion, so a longer sum is written as one call.
@@ -22,6 +22,12 @@ pub(super) struct Speller {
     parts: FxHashSet<Name>,
     /// Whether the word is a symbol of the present formula, and not the mark of a missing value.
     has_symbol_undefined: bool,
+    /// The symbols that every sequence takes as further arguments, so that it waits for their values.
+    sizes: Vec<Name>,
+    /// The stems that have an index somewhere in the present formula.
+    stems: Vec<Name>,
+    /// Whether only the case that holds may be evaluated, as in the term of a sequence.
+    is_lazy: bool,
 }
 
 fn is_integer(shape: &Shared) -> bool {
@@ -30,8 +36,18 @@ fn is_integer(shape: &Shared) -> bool {
 
 impl Speller {
     pub fn new(dialect: Dialect) -> Self {
-        let (helpers, laws, parts, has_symbol_undefined) = Default::default();
-        Self { dialect, names: Names::new(dialect), helpers, laws, parts, has_symbol_undefined }
+        let (helpers, laws, parts, has_symbol_undefined, sizes, stems) = Default::default();
+        Self {
+            dialect,
+            names: Names::new(dialect),
+            helpers,
+            laws,
+            parts,
+            has_symbol_undefined,
+            sizes,
+            stems,
+            is_lazy: false,
+        }
     }
 
     /// Learns which names of `formula` are laws and which are parts.
@@ -39,6 +55,40 @@ impl Speller {
         self.laws = formula.laws.clone();
         self.has_symbol_undefined = formula.has_symbol_undefined;
         self.parts = formula.parts().iter().map(|part| part.name).collect();
+        (self.sizes, self.stems) = (formula.sizes.clone(), formula.stems.clone());
+    }
+
+    /// The statement that defines `part`.
+    pub fn definition(&mut self, part: &Part) -> String {
+        self.is_lazy = !part.indices.is_empty();
+        let (value, name) =
+            (self.value(&part.value.shape), self.names.of(Kind::Part, &part.name.text()));
+        if !std::mem::take(&mut self.is_lazy) {
+            return format!("{name} = {value}{}", self.dialect.pick("", ";"));
+        }
+        let arguments = self.with_sizes(&part.indices);
+        let (list, patterns) = (arguments.join(", "), arguments.join("_Integer, "));
+        self.dialect.pick(
+            format!("class {name}(Function):\n    @classmethod\n    def eval(cls, {list}):\n        if all(index.is_Integer for index in [{list}]):\n            return sympify({value}).doit()\n"),
+            format!("{name}[{patterns}_Integer] := {name}[{list}] = {value};"),
+        )
+    }
+
+    fn with_sizes(&mut self, arguments: &[Shared]) -> Vec<String> {
+        let sizes = self.sizes.iter().map(|&size| Shape::name(size)).collect_vec();
+        arguments.iter().chain(&sizes).map(|it| self.spell(it)).collect()
+    }
+
+    /// The stem and the index, if `shape` is a name that has one which is not known somewhere.
+    pub fn indexed(&mut self, shape: &Shape) -> Option<(Name, String)> {
+        match shape {
+            Shape::Indexed(stem, index) => Some((*stem, self.spell(index))),
+            Shape::Name(name, _) => {
+                let stem = *self.stems.iter().find(|&&stem| name.has_stem(stem))?;
+                Some((stem, name.text()[stem.text().len()..].to_owned()))
+            }
+            _ => None,
+        }
     }
 
     /// A number that is written as a [`Decimal`](sojourn_numeric::Decimal) is.
@@ -62,14 +112,7 @@ impl Speller {
     /// The same, in brackets unless it is one word or call.
     pub fn operand(&mut self, shape: &Shape) -> String {
         let text = self.value(shape);
-        Self::bracketed_unless(Self::is_simple(shape), text)
-    }
-
-    fn is_simple(shape: &Shape) -> bool {
-        matches!(
-            shape,
-            Shape::Integer(_) | Shape::Name(..) | Shape::Transform(..) | Shape::Call(..)
-        )
+        Self::bracketed_unless(shape.is_simple(), text)
     }
 
     fn bracketed_unless(is_bare: bool, text: String) -> String {
@@ -167,9 +210,35 @@ impl Speller {
             ("<" | "<=", [left, right]) => {
                 format!("{} {name} {}", self.spell(left), self.spell(right))
             }
+            ("sum" | "product", [index, low, high, term]) => {
+                let was_lazy = std::mem::take(&mut self.is_lazy);
+                let [index, low, high, term] =
+                    [index, low, high, term].map(|shape| self.value(shape));
+                self.is_lazy = was_lazy;
+                let head = if name == "sum" { "Sum" } else { "Product" };
+                self.dialect.pick(
+                    format!("{head}({term}, ({index}, {low}, {high}))"),
+                    format!("{head}[{term}, {{{index}, {low}, {high}}}]"),
+                )
+            }
+            ("density", [law, time]) => {
+                let time = self.operand(time);
+                self.density(law, &time)
+            }
+            ("renewal", [law, time]) => {
+                let (s, time) = (self.s(), self.value(time));
+                let transform = self.transform(law, 0, &s);
+                self.inverse(&format!("{transform}/({s}*(1 - {transform}))"), &time)
+            }
             ("if", [condition, then, otherwise]) => {
                 let [condition, then, otherwise] =
                     [condition, then, otherwise].map(|shape| self.spell(shape));
+                if self.is_lazy {
+                    return self.dialect.pick(
+                        format!("({then} if {condition} else {otherwise})"),
+                        format!("If[{condition}, {then}, {otherwise}]"),
+                    );
+                }
                 self.dialect.pick(
                     format!("Piecewise(({then}, {condition}), ({otherwise}, True))"),
                     format!("Piecewise[{{{{{then}, {condition}}}}}, {otherwise}]"),
@@ -183,6 +252,8 @@ impl Speller {
                     "sin" => ["sin", "Sin"],
                     "log" => ["log", "Log"],
                     "sqrt" => ["sqrt", "Sqrt"],
+                    "binomial" => ["binomial", "Binomial"],
+                    "factorial" => ["factorial", "Factorial"],
                     "min" => ["Min"; 2],
                     "max" => ["Max"; 2],
                     "diff" => ["Derivative", "D"],
@@ -195,7 +266,23 @@ impl Speller {
     }
 
     fn spell(&mut self, shape: &Shape) -> String {
+        if let Some((stem, index)) = self.indexed(shape) {
+            let function = self.names.of(Kind::Indexed, &stem.text());
+            return self.dialect.apply([&function; 2], &[&index]);
+        }
         sojourn_algebra::with_stack(|| match shape {
+            Shape::Indexed(stem, _) => self.name(*stem),
+            Shape::Applied(callee, order, arguments) => match &**callee {
+                Shape::Name(name, _) => {
+                    let (name, arguments) =
+                        (self.names.of(Kind::Part, &name.text()), self.with_sizes(arguments));
+                    self.dialect.apply([&name; 2], &[&arguments.join(", ")])
+                }
+                law => {
+                    let point = arguments.iter().map(|it| self.spell(it)).join(", ");
+                    self.transform(law, *order, &point)
+                }
+            },
             Shape::Integer(number) => number.to_string(),
             Shape::Name(name, _) => self.name(*name),
             Shape::Transform(name, order, point) => {
@@ -204,7 +291,7 @@ impl Speller {
             }
             Shape::Call(name, arguments) => self.call(name, arguments),
             Shape::Power(base, exponent) => {
-                let power = Self::bracketed_unless(Self::is_simple(exponent), self.spell(exponent));
+                let power = Self::bracketed_unless(exponent.is_simple(), self.spell(exponent));
                 let base = self.operand(base);
                 self.dialect.power(&base, &power)
             }

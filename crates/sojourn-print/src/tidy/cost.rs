@@ -50,7 +50,14 @@ fn own_operations(part: Expr) -> usize {
             usize::from(!number.is_integer()) + usize::from(number.sign().is_lt())
         }
         Node::Symbol(_)
-        | Node::Call(Function::Law(..) | Function::Named(_) | Function::Bind, _) => 0,
+        | Node::Call(
+            Function::Law(..)
+            | Function::Named(_)
+            | Function::Bind
+            | Function::Index(_)
+            | Function::Indexed(_),
+            _,
+        ) => 0,
         Node::Sum(terms) => {
             let weights: usize = terms
                 .iter()
@@ -74,7 +81,11 @@ fn own_operations(part: Expr) -> usize {
 }
 
 fn is_open(part: Expr) -> bool {
-    !matches!(part.function(), Some(Function::Law(..) | Function::Bind))
+    match part.function() {
+        Some(Function::Law(..)) => false,
+        Some(Function::Bind) => part.unbind().0.index_number().is_some(),
+        _ => true,
+    }
 }
 
 /// What makes a sum harder to read than its length shows. A formula is trusted when its terms are
@@ -139,6 +150,7 @@ fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
     let has_integrals = order
         .iter()
         .any(|part| matches!(part.function(), Some(Function::Integral | Function::Root(_))));
+    let is_indexed = order.iter().any(|part| part.index_number().is_some());
     let integrals = if has_integrals { bare_integrals(expr) } else { Vec::new() };
     let mut plan = Plan { named: Vec::new(), length: 0, penalty: 0 };
     let mut known = ExprMap::<Written>::default();
@@ -148,7 +160,14 @@ fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
             penalty: awkward_signs(part),
             ..Written::default()
         };
-        for inner in part.node().operands().filter(|_| is_open(part)).map(|operand| known[&operand])
+        // The term of a sequence is written once, apart.
+        let apart = usize::from(matches!(part.function(), Some(Function::Sequence(_))));
+        for inner in part
+            .node()
+            .operands()
+            .skip(apart)
+            .filter(|_| is_open(part))
+            .map(|operand| known[&operand])
         {
             own.length = own.length.saturating_add(inner.length);
             own.penalty = own.penalty.saturating_add(inner.penalty);
@@ -185,7 +204,11 @@ fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
         let too_long = (part.is_sum() && own.length > LONGEST_BRACKET)
             || (own.depth > DEEPEST_BRACKET && is_open(part));
         let saves = own.length >= LEAST_NAMED && repeats.saturating_mul(own.length) >= LEAST_SAVING;
+        let has_index = |part: Expr| {
+            is_indexed && (part.function() == Some(Function::Bind) || part.has_free_index())
+        };
         let is_named = match naming {
+            _ if (asks || too_long || saves) && has_index(part) => false,
             Naming::Nothing => false,
             Naming::Given => asks,
             Naming::Repeated => asks || too_long || saves,

@@ -10,6 +10,7 @@ mod search;
 mod totals;
 
 pub(crate) use cost::{Naming, Plan, cost, is_huge, parts_to_name};
+use itertools::Itertools;
 use sojourn_algebra::TypicalPoint;
 use sojourn_algebra::{Budget, Expr, Function, FunctionField, Probe, Ratio, Region, post_order};
 
@@ -114,7 +115,26 @@ fn inside_atoms(expr: Expr) -> Expr {
 
 /// The shortest form of `expr` that is found.
 pub(crate) fn shortest(expr: Expr) -> Expr {
-    by_pieces(expr, |piece| by_exponentials(piece).unwrap_or_else(|| as_one_formula(piece)))
+    let tidied = |expr| {
+        by_pieces(expr, |piece| by_exponentials(piece).unwrap_or_else(|| as_one_formula(piece)))
+    };
+    let with_only = |kept: Function, other: Function| {
+        expr.rewrite(Expr::is_arithmetic, |part, _| {
+            (part.function() == Some(other))
+                .then(|| Expr::one() - Expr::atom(kept, &part.operands()))
+        })
+    };
+    let forms = [
+        with_only(Function::Survival, Function::Cdf),
+        expr,
+        with_only(Function::Cdf, Function::Survival),
+    ];
+    forms
+        .into_iter()
+        .unique()
+        .map(tidied)
+        .reduce(|best, form| std::cmp::min_by_key(best, form, |&it| cost(it)))
+        .unwrap_or(expr)
 }
 
 /// A sum of exponentials, such as a reliability, stays one; only its coefficients are improved.
