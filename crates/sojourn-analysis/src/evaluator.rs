@@ -111,11 +111,17 @@ impl Evaluator {
         let mut mentions = queries.iter().flat_map(Parsed::mentions);
         freed.overrides.numbers_suffice = !mentions.any(|it| it.role == Role::Parameter);
         let session = Session::new(model, &freed, queries)?;
-        let states = match session.analysis.system()? {
-            System::Flow(flow) => flow.graph.node_count(),
+        let is_of_any_size = !session.analysis.sizes().is_empty();
+        let states = match if is_of_any_size {
+            Some(session.analysis.system()?)
+        } else {
+            session.analysis.unfolded()?
+        } {
+            Some(System::Flow(flow)) => flow.graph.node_count(),
             // Only the queries have symbols, as for a curve.
-            System::States(states) if states.is_numeric() => 0,
-            System::States(states) => states.graph.node_count(),
+            Some(System::States(states)) if states.is_numeric() && !free.contains(&"s") => 0,
+            Some(System::States(states)) => states.graph.node_count(),
+            None => 0,
         };
         if states > FEW_STATES.max(points) {
             return Err(Cause::TooLarge.error("the model is too large for a formula to pay"));

@@ -54,7 +54,7 @@ fn unknown(vocabulary: &Vocabulary, analysis: &Analysis, name: Name, mention: &M
 
 /// The error for a label, state or reward that stands without a measure around it.
 fn wants_a_measure(analysis: &Analysis, name: Name) -> Option<Error> {
-    let System::States(states) = analysis.system().ok()? else { return None };
+    let System::States(states) = analysis.unfolded().ok()?? else { return None };
     let share = format!("`fraction({name})` is the share of time there");
     let (what, hint) = if states.rewards.contains_key(&*name.text()) {
         let rate = format!("`average({name})` is its amount per unit of time");

@@ -50,7 +50,7 @@ impl Derivation {
         // Each session finds these anew, in the light of its queries.
         setup.notes().warnings.clear();
         let derivation = Self::unevaluated(setup, options.form);
-        derivation.analysis.system()?;
+        derivation.analysis.unfolded()?;
         Ok(derivation)
     }
 
@@ -116,7 +116,7 @@ impl Session {
     fn checked(self, queries: &[Parsed]) -> Result<Self> {
         queries.iter().try_for_each(|query| self.check_names(query))?;
         warn_of_displaced(&self.setup, queries);
-        self.analysis.system()?;
+        self.analysis.unfolded()?;
         Ok(self)
     }
 
@@ -150,14 +150,14 @@ impl Session {
 
     /// What the model calls its states or nodes, labels and rewards.
     fn words(&self) -> FxHashSet<&str> {
-        match self.analysis.system() {
-            Ok(System::Flow(flow)) => flow.graph.node_weights().map(String::as_str).collect(),
-            Ok(System::States(states)) => (states.graph.node_weights())
+        match self.analysis.unfolded() {
+            Ok(Some(System::Flow(flow))) => flow.graph.node_weights().map(String::as_str).collect(),
+            Ok(Some(System::States(states))) => (states.graph.node_weights())
                 .chain(states.labels.keys())
                 .chain(states.rewards.keys())
                 .map(String::as_str)
                 .collect(),
-            Err(_) => FxHashSet::default(),
+            _ => self.analysis.family().into_iter().flat_map(|it| it.names().concat()).collect(),
         }
     }
 
@@ -167,7 +167,7 @@ impl Session {
         let is_taken = move |name: Name| {
             is_measure(name)
                 || words.get_or_init(|| self.words()).contains(&*name.text())
-                || matches!(self.analysis.system(), Ok(System::States(it)) if it.transition_labels.contains(&name))
+                || matches!(self.analysis.unfolded(), Ok(Some(System::States(it))) if it.transition_labels.contains(&name))
         };
         Typesetter::new(*self.setup().limits(), is_taken).with_notation(self.notation())
     }
@@ -192,7 +192,7 @@ impl Session {
     }
 
     pub(crate) fn derive_named(&self, query: &Parsed) -> Option<Expr> {
-        let is_worth = match self.analysis.system().ok()? {
+        let is_worth = match self.analysis.unfolded().ok()?? {
             System::Flow(flow) => flow.graph.node_count() <= MOST_NAMED,
             System::States(states) => {
                 states.graph.node_count() <= MOST_NAMED && !states.clocks.is_empty()

@@ -59,12 +59,17 @@ impl Session {
     /// The measures that the model supports and a reader expects, then those that `let` names.
     pub fn main_queries(&self) -> Result<MainQueries> {
         let (mut measures, mut others) = (Vec::new(), Vec::new());
-        match self.analysis.system()? {
-            System::Flow(flow) if is_stochastic(flow) => {
-                measures.extend([Measure::Transform, Measure::Mttf, Measure::Variance]);
+        let mut of_long_run = |labels: Vec<&str>, rewards: Vec<&str>| {
+            let of = |measure: Measure, name: &str| format!("{}({})", measure.name(), word(name));
+            others.extend(labels.into_iter().map(|label| of(Measure::Fraction, label)));
+            others.extend(rewards.into_iter().map(|reward| of(Measure::Average, reward)));
+        };
+        match self.analysis.unfolded()? {
+            Some(System::Flow(flow)) if is_stochastic(flow) => {
+                measures.extend([Measure::Transform, Measure::Mttf, Measure::Variance])
             }
-            System::Flow(_) => measures.push(Measure::Gain),
-            System::States(states)
+            Some(System::Flow(_)) => measures.push(Measure::Gain),
+            Some(System::States(states))
                 if states.labels.contains_key(DOWN)
                     || (states.labels.is_empty() && states.rewards.is_empty()) =>
             {
@@ -77,12 +82,22 @@ impl Session {
                 measures.push(Measure::Mttf);
                 measures.extend(is_repaired.then_some(Measure::Availability));
             }
-            System::States(states) => {
-                let of =
-                    |measure: Measure, name: &str| format!("{}({})", measure.name(), word(name));
-                others.extend(states.labels.keys().map(|label| of(Measure::Fraction, label)));
-                others.extend(states.rewards.keys().map(|reward| of(Measure::Average, reward)));
+            Some(System::States(states)) => {
+                of_long_run(
+                    states.labels.keys().map(String::as_str).collect(),
+                    states.rewards.keys().map(String::as_str).collect(),
+                );
             }
+            None => match self.analysis.family().map(|it| it.names()).unwrap_or_default() {
+                [labels, rewards]
+                    if !labels.contains(&DOWN) && labels.len() + rewards.len() > 0 =>
+                {
+                    of_long_run(labels, rewards)
+                }
+                // The time to failure of many parts needs all their states.
+                _ if self.analysis.sizes().is_empty() => measures.push(Measure::Availability),
+                _ => measures.extend([Measure::Mttf, Measure::Availability]),
+            },
         }
         let definitions = self.setup().definitions();
         let is_measure = |name: sojourn_algebra::Name| {

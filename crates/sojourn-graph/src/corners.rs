@@ -4,7 +4,7 @@ use itertools::Itertools;
 use petgraph::graph::DiGraph;
 use sojourn_algebra::{Expr, Law, Probe, Region};
 
-use crate::{Clock, FlowGraph, Reward, StateGraph, System, Transition, Trigger};
+use crate::{Clock, FlowGraph, Reward, StateGraph, System, Transition};
 
 impl StateGraph {
     fn deciding_quantities(&self) -> Vec<Expr> {
@@ -30,7 +30,7 @@ impl StateGraph {
         self.graph.node_weights().for_each(|name| _ = graph.add_node(name.clone()));
         for (index, edge) in self.graph.raw_edges().iter().enumerate() {
             let mut trigger = edge.weight.trigger;
-            let (Trigger::Rate(weight) | Trigger::Clock { probability: weight, .. }) = &mut trigger;
+            let weight = trigger.weight_mut();
             *weight = resolve(*weight);
             if !weight.is_zero() {
                 let transition = Transition { trigger, ..edge.weight.clone() };
@@ -51,6 +51,8 @@ impl StateGraph {
         Self {
             graph,
             start: self.start,
+            starts_at_random: self.starts_at_random,
+            is_discrete: self.is_discrete,
             clocks: self.clocks.iter().map(clock).collect(),
             labels: self.labels.clone(),
             built_in_labels: self.built_in_labels.clone(),

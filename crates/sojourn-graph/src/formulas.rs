@@ -1,6 +1,6 @@
 //! The formulas of a model, each with what it stands for.
 
-use sojourn_model::{Earned, Event, Kind, Model, Trigger};
+use sojourn_model::{Earned, Event, Kind, Model, Start, Trigger};
 use sojourn_source::Text;
 
 /// What a formula of the model proper stands for.
@@ -16,15 +16,19 @@ pub(crate) enum Slot {
 pub(crate) fn formulas(model: &Model) -> Vec<(&Text, Slot)> {
     fn of_event(event: &Event) -> impl Iterator<Item = (&Text, Slot)> {
         let trigger = match &event.trigger {
-            Trigger::Rate(rate) => (rate, Slot::Rate),
-            Trigger::Clock(clock) => (clock, Slot::Clock),
+            Trigger::Rate(rate) => Some((rate, Slot::Rate)),
+            Trigger::Clock(clock) | Trigger::After(clock) => Some((clock, Slot::Clock)),
+            Trigger::Instant => None,
         };
-        [trigger].into_iter().chain(event.probability.iter().map(|text| (text, Slot::Rate)))
+        trigger.into_iter().chain(event.probability.iter().map(|text| (text, Slot::Rate)))
     }
     let (mut events, mut numbers) = (Vec::new(), Vec::new());
     match &model.kind {
         Kind::Flow(graph) => numbers.extend(graph.branches.iter().map(|branch| &branch.gain)),
         Kind::States(list) => {
+            if let Start::Distribution(states) = &list.start {
+                numbers.extend(states.iter().map(|(_, probability)| probability));
+            }
             events.extend(list.transitions.iter().map(|transition| &transition.event))
         }
         Kind::Family(family) => {

@@ -31,9 +31,11 @@ mod symbolic;
 mod system;
 
 pub use flow::FlowGraph;
-pub use kernel::{Evolution, Kernel, Weighting};
+pub use kernel::{Evolution, Insensitive, Kernel, Weighting};
 pub use setup::{Overrides, Setup};
 pub use slips::{intent_of_constant, long_run_slip};
-pub use states::{Clock, DOWN, Reward, StateGraph, Transition, Trigger};
+pub use states::open::{OpenClock, OpenFamily, OpenReward, OpenRule};
+pub use states::parts::Part;
+pub use states::{Clock, DOWN, Memory, Reward, StateGraph, Transition, Trigger};
 pub use symbolic::{Method, Symbolic};
 pub use system::System;

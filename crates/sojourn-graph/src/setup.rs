@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use itertools::Itertools;
 use sojourn_algebra::{
-    Definitions, Name, Notes, Parsed, Region, Role, Scope, Vocabulary, is_measure,
+    Definitions, Expr, Name, Notes, Parsed, Region, Role, Scope, Vocabulary, is_measure,
 };
 use sojourn_model::{Kind, Model};
 use sojourn_prism::Program;
@@ -43,6 +43,8 @@ pub struct Setup {
     definitions: Arc<Definitions>,
     notes: Arc<Mutex<Notes>>,
     region: Arc<Region>,
+    /// Whether each step of a discrete time is given an exponential length.
+    has_exponential_steps: bool,
 }
 
 impl Setup {
@@ -94,6 +96,7 @@ impl Setup {
             definitions: definitions.into(),
             notes: Arc::new(notes.into()),
             region: Arc::default(),
+            has_exponential_steps: false,
         })
     }
 
@@ -107,6 +110,34 @@ impl Setup {
     #[must_use]
     pub fn within(&self, region: Region) -> Self {
         Self { region: region.into(), ..self.clone() }
+    }
+
+    /// The same model with an exponential time of mean 1 for each step of a discrete time. That keeps
+    /// every mean, and makes it a Markov chain like any other.
+    #[must_use]
+    pub fn with_exponential_steps(&self) -> Self {
+        Self { has_exponential_steps: true, ..self.clone() }
+    }
+
+    /// Whether this is such a model.
+    pub fn has_exponential_steps(&self) -> bool {
+        self.has_exponential_steps
+    }
+
+    /// The same model with a whole number for each of some symbols.
+    pub fn at_sizes(&self, sizes: &[(Expr, i64)]) -> Result<Self> {
+        let mut named = sizes.iter().filter_map(|&(size, value)| Some((size.as_symbol()?, value)));
+        let definitions = named
+            .try_fold(Definitions::clone(&self.definitions), |all, (name, value)| {
+                all.with_integer(name, value)
+            })?;
+        Ok(self.under(definitions.into()))
+    }
+
+    /// The same model, whose warnings and assumptions go nowhere.
+    #[must_use]
+    pub fn unheard(&self) -> Self {
+        Self { notes: Arc::default(), ..self.clone() }
     }
 
     /// The values of the symbols that results are derived for.

@@ -13,7 +13,7 @@ use self::node::{Node, Record};
 use crate::text::part;
 use crate::{
     Branch, Claim, Earned, Event, Family, FlowGraph, Kind, Model, Position, Range, Reward,
-    RewardItem, Rule, StateList, Transition, Trigger,
+    RewardItem, Rule, Start, StateList, Transition, Trigger,
 };
 
 const MODEL_KEYS: &[&str] = &[
@@ -29,15 +29,18 @@ const MODEL_KEYS: &[&str] = &[
     "rules",
     "labels",
     "rewards",
+    "resume",
+    "minimal_repair",
+    "topic",
     "claims",
     "positions",
     "format",
     "$schema",
 ];
 const TRANSITION_KEYS: &[&str] =
-    &["from", "to", "rate", "clock", "probability", "label", "restart"];
+    &["from", "to", "rate", "clock", "after", "probability", "label", "restart"];
 const RULE_KEYS: &[&str] =
-    &["for", "when", "set", "rate", "clock", "probability", "label", "restart"];
+    &["for", "when", "set", "rate", "clock", "after", "probability", "label", "restart"];
 const CLAIM_KEYS: &[&str] =
     &["ref", "query", "equals", "printed", "set", "from", "to", "tolerance", "note"];
 
@@ -64,6 +67,9 @@ pub(crate) fn read(source: &Arc<Source>, limits: &Limits) -> Result<Model> {
     Ok(Model {
         title: model.optional("title", Node::prose)?,
         description: model.optional("description", Node::prose)?,
+        topic: model.optional("topic", Node::prose)?,
+        resume: model.optional("resume", Node::names)?.unwrap_or_default(),
+        minimal_repair: model.optional("minimal_repair", Node::names)?.unwrap_or_default(),
         definitions: model.map("let", Node::text)?,
         claims: model.optional("claims", |claims| claims.list(claim))?.unwrap_or_default(),
         rewards: rewards(&model, &kind)?,
@@ -101,7 +107,9 @@ fn kind(model: &Record) -> Result<Kind> {
 }
 
 fn flow_graph(model: &Record) -> Result<Kind> {
-    if let Some(key) = model.key("labels").or_else(|| model.key("rewards")) {
+    if let Some(key) =
+        ["labels", "rewards", "resume", "minimal_repair"].iter().find_map(|key| model.key(key))
+    {
         return Err(Cause::Syntax
             .error(format!("a flow graph has no `{}`", key.value))
             .at(&key.span)
@@ -125,10 +133,22 @@ fn branch(node: Node) -> Result<Branch> {
 
 fn state_list(model: &Record) -> Result<Kind> {
     Ok(Kind::States(StateList {
-        start: model.required("start")?.text()?,
+        start: start(model.required("start")?)?,
         labels: model.map("labels", Node::names)?,
         transitions: model.required("transitions")?.list(transition)?,
     }))
+}
+
+fn start(node: Node) -> Result<Start> {
+    if !node.is_object() {
+        return node.text().map(Start::State);
+    }
+    match node.map(Node::text)? {
+        states if states.is_empty() => {
+            Err(Cause::Syntax.error("`start` has no state").at(&node.span()))
+        }
+        states => Ok(Start::Distribution(states)),
+    }
 }
 
 fn transition(node: Node) -> Result<Transition> {
@@ -141,14 +161,17 @@ fn transition(node: Node) -> Result<Transition> {
 }
 
 fn event(record: &Record) -> Result<Event> {
-    record.at_most_one(&["rate", "clock"])?;
-    let trigger = match (record.get("rate"), record.get("clock")) {
-        (Some(rate), _) => Trigger::Rate(rate.text()?),
-        (None, Some(clock)) => Trigger::Clock(clock.text()?),
-        (None, None) => {
+    record.at_most_one(&["rate", "clock", "after"])?;
+    let trigger = match ["rate", "clock", "after", "probability"].map(|key| record.get(key)) {
+        [Some(rate), ..] => Trigger::Rate(rate.text()?),
+        [_, Some(clock), ..] => Trigger::Clock(clock.text()?),
+        [_, _, Some(law), _] => Trigger::After(law.text()?),
+        [.., Some(_)] => Trigger::Instant,
+        [None, None, None, None] => {
             return Err(record
                 .error("`rate` or `clock` is missing")
-                .help("`rate` gives an exponential time, `clock` names a time with any law"));
+                .help("`rate` gives an exponential time, `clock` names a time with any law")
+                .help("`after` gives a semi-Markov kernel, and `probability` alone a choice that takes no time"));
         }
     };
     Ok(Event {

@@ -4,6 +4,7 @@
 
 mod csv;
 mod decode;
+mod foreign;
 mod json;
 mod model;
 mod read;
@@ -11,7 +12,7 @@ mod text;
 
 pub use model::{
     Branch, Claim, Earned, Event, Family, FlowGraph, Kind, Model, Position, Range, Reward,
-    RewardItem, Rule, StateList, Transition, Trigger,
+    RewardItem, Rule, Start, StateList, Transition, Trigger,
 };
 
 /// The JSON Schema of a model file, for editors to complete and check with.

@@ -27,6 +27,8 @@ pub struct Model {
     pub title: Option<String>,
     /// The system at more length.
     pub description: Option<String>,
+    /// What it is listed under among other models.
+    pub topic: Option<String>,
     /// The names under `let`, with their formulas.
     pub definitions: Vec<(Text, Text)>,
     /// Formulas to hold the model against.
@@ -35,6 +37,10 @@ pub struct Model {
     pub rewards: Vec<Reward>,
     /// Where diagrams put some of the states or nodes.
     pub positions: Vec<Position>,
+    /// The clocks that keep their age while they do not run.
+    pub resume: Vec<Text>,
+    /// Those that keep it when they fire, too.
+    pub minimal_repair: Vec<Text>,
     /// The model proper.
     pub kind: Kind,
     /// What reading had to assume, for the user to see.
@@ -82,12 +88,31 @@ pub struct Branch {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct StateList {
-    /// The state at time zero.
-    pub start: Text,
+    /// Where it is at time zero.
+    pub start: Start,
     /// Each label, with its states.
     pub labels: Vec<(Text, Vec<Text>)>,
     /// The moves between states.
     pub transitions: Vec<Transition>,
+}
+
+/// The start of a [`StateList`].
+#[derive(Clone, Debug)]
+pub enum Start {
+    /// In this state.
+    State(Text),
+    /// In one of these, each with its probability. There is at least one.
+    Distribution(Vec<(Text, Text)>),
+}
+
+impl Start {
+    /// The states that it may be in.
+    pub fn states(&self) -> Vec<&Text> {
+        match self {
+            Start::State(state) => vec![state],
+            Start::Distribution(states) => states.iter().map(|entry| &entry.0).collect(),
+        }
+    }
 }
 
 /// A move between two named states.
@@ -123,6 +148,10 @@ pub enum Trigger {
     Rate(Text),
     /// The clock of this name.
     Clock(Text),
+    /// A time with the law of this name, if the event is drawn when its state is entered.
+    After(Text),
+    /// Nothing: it takes no time, and has a probability.
+    Instant,
 }
 
 /// A state model given by rules.
@@ -247,6 +276,9 @@ impl Model {
             source: Arc::clone(source),
             title: None,
             description: None,
+            topic: None,
+            resume: Vec::new(),
+            minimal_repair: Vec::new(),
             definitions: Vec::new(),
             claims: Vec::new(),
             rewards: Vec::new(),

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use sojourn_source::{Cause, Error, Limit, Limits, Result, Source};
 
 use crate::decode::{decode, guessed_encoding};
-use crate::{Kind, Model, csv, json};
+use crate::{Kind, Model, csv, foreign, json};
 
 impl Model {
     /// Reads the file at `path`, or standard input if that is `-`.
@@ -26,8 +26,8 @@ impl Model {
 
     /// Reads the content of a file that messages will call `name`.
     ///
-    /// The extension of `name` gives the format: `.json` or `.jsonc`, `.csv` or `.tsv`, `.sm` or
-    /// `.prism`. With any other, the content decides.
+    /// The extension of `name` gives the format: `.json` or `.jsonc`, `.csv` or `.tsv`, `.sm`,
+    /// `.pm` or `.prism`. With any other, the content decides.
     pub fn from_bytes(name: &str, bytes: &[u8], limits: &Limits) -> Result<Model> {
         limits.check(Limit::FileSize, bytes.len())?;
         let (text, warning) = decode(name, bytes)?;
@@ -43,11 +43,13 @@ impl Model {
 }
 
 fn parse(source: &Arc<Source>, limits: &Limits) -> Result<Model> {
-    match Format::of_name(source.name()).map_or_else(|| Format::of_content(source), Ok)? {
+    let format = Format::of_name(source.name()).map_or_else(|| Format::of_content(source), Ok);
+    let model = format.and_then(|format| match format {
         Format::Json => json::read(source, limits),
         Format::Csv => csv::read(source),
         Format::Prism => Ok(Model::bare(source, Kind::Prism)),
-    }
+    });
+    model.map_err(|error| foreign::refusal(source).unwrap_or(error))
 }
 
 /// Reads one byte past the limit at most: enough to know that it is passed.
@@ -80,13 +82,14 @@ impl Format {
         match name.rsplit_once('.')?.1.to_ascii_lowercase().as_str() {
             "json" | "jsonc" => Some(Self::Json),
             "csv" | "tsv" => Some(Self::Csv),
-            "sm" | "prism" => Some(Self::Prism),
+            "sm" | "pm" | "prism" => Some(Self::Prism),
             _ => None,
         }
     }
 
     fn of_content(source: &Arc<Source>) -> Result<Self> {
-        const PRISM_WORDS: [&str; 4] = ["ctmc", "stochastic", "module", "endmodule"];
+        const PRISM_WORDS: [&str; 6] =
+            ["ctmc", "stochastic", "dtmc", "probabilistic", "module", "endmodule"];
         let lines = source.text().lines().map(|line| line.split("//").next().unwrap_or("").trim());
         let mut lines = lines.filter(|line| !line.is_empty());
         let first = lines.clone().next().unwrap_or("");

@@ -1,17 +1,20 @@
 //! What the measures are made of, each part derived once.
 
 use std::cmp::Ordering;
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use sojourn_algebra::{Expr, Name, Region};
 use sojourn_graph::{
-    Evolution, FlowGraph, Kernel, Reward, Setup, StateGraph, System, long_run_slip,
+    Evolution, FlowGraph, Insensitive, Kernel, OpenFamily, Reward, Setup, StateGraph, System,
+    long_run_slip,
 };
 use sojourn_source::{Cause, Error, Result, Text, WarningCause};
 
+use crate::any_size::AnySize;
 use crate::chain::Chain;
+use crate::parts::Split;
 use crate::passage::Passage;
 use crate::style::Style;
 use crate::{flow_gain, flow_moments};
@@ -29,7 +32,16 @@ pub(crate) enum Horizon {
 pub struct Analysis {
     setup: Setup,
     style: Style,
-    system: OnceLock<System>,
+    system: Arc<OnceLock<System>>,
+    /// The states that count as down, if they are not the model's.
+    target: Option<Vec<bool>>,
+    /// Whether a family may be solved without being unfolded.
+    is_open: bool,
+    may_be_any_size: bool,
+    split: OnceLock<Option<Box<Split>>>,
+    any_size: OnceLock<Option<AnySize>>,
+    /// For a discrete time, the same model with exponential steps.
+    continuous: OnceLock<Box<Analysis>>,
     passage: OnceLock<Passage>,
     long_run: OnceLock<Chain>,
     /// For each horizon.
@@ -47,6 +59,27 @@ fn once<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
     }
 }
 
+/// The moments of a number of steps, from those of its time when each step is exponential. The latter
+/// are its rising factorial moments, which Stirling's numbers turn into powers.
+fn of_steps(rising: &[Expr]) -> Vec<Expr> {
+    let mut weights = vec![Expr::one()];
+    let next = |order: usize| {
+        if order > 0 {
+            weights.push(Expr::zero());
+            for k in (0..=order).rev() {
+                let lower = k.checked_sub(1).map_or(Expr::zero(), |k| weights[k]);
+                weights[k] = lower - Expr::from(k as i64 + 1) * weights[k];
+            }
+        }
+        weights.iter().zip(rising).map(|(&weight, &moment)| weight * moment).sum()
+    };
+    if rising.iter().any(|it| it.is_infinite()) {
+        rising.to_vec()
+    } else {
+        (0..rising.len()).map(next).collect()
+    }
+}
+
 fn locked<T>(cache: &Mutex<T>) -> MutexGuard<'_, T> {
     cache.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -55,19 +88,130 @@ impl Analysis {
     /// The analysis of `setup`.
     pub fn new(setup: Setup, style: Style) -> Self {
         let (system, passage, long_run, evolutions, moments, known) = Default::default();
-        Self { setup, style, system, passage, long_run, evolutions, moments, known }
+        let (target, split, any_size, continuous) = Default::default();
+        // Named parts are those of the whole model.
+        let is_open = matches!(style, Style::Direct | Style::Expanded);
+        Self {
+            setup,
+            style,
+            system,
+            target,
+            is_open,
+            may_be_any_size: true,
+            split,
+            any_size,
+            continuous,
+            passage,
+            long_run,
+            evolutions,
+            moments,
+            known,
+        }
+    }
+
+    /// The analysis of `system`, which stands in for that of the model.
+    pub(crate) fn of(system: System, setup: Setup, style: Style) -> Self {
+        Self { system: Arc::new(system.into()), is_open: false, ..Self::new(setup, style) }
+    }
+
+    /// The same system under `setup`, with nothing derived yet.
+    fn sibling(&self, setup: Setup) -> Self {
+        Self {
+            system: Arc::clone(&self.system),
+            target: self.target.clone(),
+            is_open: false,
+            ..Self::new(setup, self.style)
+        }
+    }
+
+    /// The same states, of which those that `target` marks are down.
+    pub(crate) fn until(&self, target: Vec<bool>) -> Self {
+        Self { target: Some(target), ..self.sibling(self.setup.clone()) }
+    }
+
+    /// The same model under `setup`, which frees no size of it.
+    pub(crate) fn under(&self, setup: Setup) -> Self {
+        Self { may_be_any_size: !self.sizes().is_empty(), ..Self::new(setup, self.style) }
+    }
+
+    /// What gives the means of this model: itself, or for a discrete time a Markov chain.
+    pub(crate) fn by_means(&self) -> &Self {
+        match self.system.get() {
+            Some(System::States(states))
+                if states.is_discrete && !self.setup.has_exponential_steps() =>
+            {
+                self.continuous
+                    .get_or_init(|| self.sibling(self.setup.with_exponential_steps()).into())
+            }
+            _ => self,
+        }
+    }
+
+    /// The independent parts of a family, if it has several.
+    pub(crate) fn split(&self) -> Option<&Split> {
+        let make = || self.is_open.then(|| Split::new(&self.setup, self.style))?.map(Box::new);
+        self.split.get_or_init(make).as_deref()
+    }
+
+    /// The family, if it cannot be unfolded for want of a size.
+    pub(crate) fn any_size(&self) -> Option<&AnySize> {
+        let make = || {
+            let is_whole =
+                self.may_be_any_size && self.system.get().is_none() && self.split().is_none();
+            AnySize::new(&self.setup, is_whole.then(|| self.system().err())??)
+        };
+        self.any_size.get_or_init(make).as_ref()
+    }
+
+    /// The symbols that the size of a family depends on, if it is not known.
+    pub fn sizes(&self) -> &[Expr] {
+        self.any_size().map_or(&[], AnySize::sizes)
+    }
+
+    /// Whether a family is down from the start at `sizes`, which are then none of its own.
+    pub fn starts_down_at(&self, sizes: &crate::Sizes) -> bool {
+        let values = sizes.iter().map(|&(size, value)| (size, value.into())).collect();
+        let at_start = |family: &OpenFamily| {
+            family.down().map(|down| down.substitute_all(&family.start).substitute_all(&values))
+        };
+        self.any_size().is_some_and(|it| at_start(&it.family).is_ok_and(|down| down == Expr::one()))
+    }
+
+    /// Evaluates the model, and gives its graph. A family has none if its size is not known, or if it
+    /// has independent parts and many states.
+    pub fn unfolded(&self) -> Result<Option<&System>> {
+        if self.split().is_some_and(Split::is_large) {
+            return Ok(self.system.get());
+        }
+        match self.system() {
+            Err(_) if self.any_size().is_some() => Ok(None),
+            system => system.map(Some),
+        }
+    }
+
+    /// The labels and rewards of a family that need not be [unfolded](Self::unfolded).
+    pub fn family(&self) -> Option<&OpenFamily> {
+        self.split().map(|split| &split.family).or_else(|| self.any_size().map(|it| &it.family))
+    }
+
+    /// Whether each state is down.
+    pub(crate) fn down(&self) -> Result<&[bool]> {
+        self.target.as_deref().map_or_else(|| self.states()?.down(), Ok)
     }
 
     /// The same model in another style.
     #[must_use]
     pub fn in_style(&self, style: Style) -> Self {
-        Self::new(self.setup.clone(), style)
+        Self { system: Arc::clone(&self.system), ..Self::new(self.setup.clone(), style) }
     }
 
     /// The analysis of the same model for the values in `region`.
     pub(crate) fn within(&self, region: Region) -> Result<Self> {
-        let system = self.system()?.within(&region).into();
-        Ok(Self { system, ..Self::new(self.setup.within(region), self.style) })
+        let system = self.system()?.within(&region);
+        Ok(Self {
+            target: self.target.clone(),
+            ..Self::of(system, self.setup.within(region), self.style)
+        })
     }
 
     /// The quantities with corners that what is derived so far takes to be other than zero.
@@ -140,7 +284,7 @@ impl Analysis {
     }
 
     pub(crate) fn passage(&self) -> Result<&Passage> {
-        once(&self.passage, || Passage::new(self.states()?, &self.setup, self.style))
+        once(&self.passage, || Passage::new(self.states()?, self.down()?, &self.setup, self.style))
     }
 
     pub(crate) fn long_run(&self) -> Result<&Chain> {
@@ -151,7 +295,7 @@ impl Analysis {
     pub(crate) fn evolution(&self, horizon: Horizon) -> Result<Option<&Evolution>> {
         let states = self.states()?;
         let stopped = match horizon {
-            Horizon::FirstFailure => states.down()?,
+            Horizon::FirstFailure => self.down()?,
             Horizon::Endless => &[],
         };
         let make = || Ok(Evolution::new(states, stopped, &self.setup));
@@ -174,7 +318,7 @@ impl Analysis {
     /// The Laplace–Stieltjes transform of the time to the first failure.
     pub(crate) fn transform(&self, s: Expr, in_gains: bool) -> Result<Expr> {
         let Some(flow) = self.flow()? else {
-            return self.passage()?.transform(s, in_gains && self.in_gains(s)?);
+            return self.passage()?.transform(self.down()?, s, in_gains && self.in_gains(s)?);
         };
         let flow = flow.stopped();
         flow_moments::check_sums(&flow, &self.setup);
@@ -188,25 +332,12 @@ impl Analysis {
                 Some(flow) => {
                     flow_moments::moments(&flow.stopped(), order, self.style, &self.setup)?
                 }
-                None => self.passage()?.moments(order)?,
+                None if std::ptr::eq(self, self.by_means()) => self.passage()?.moments(order)?,
+                None => of_steps(&self.by_means().passage()?.moments(order)?),
             };
             *locked(&self.moments) = moments;
         }
         Ok(order.checked_sub(1).map_or(Expr::one(), |index| locked(&self.moments)[index as usize]))
-    }
-
-    pub(crate) fn uptime(&self) -> Result<Reward> {
-        Ok(Reward::time_in(self.states()?.down()?.iter().map(|is_down| !is_down)))
-    }
-
-    pub(crate) fn downtime(&self) -> Result<Reward> {
-        Ok(Reward::time_in(self.states()?.down()?.iter().copied()))
-    }
-
-    /// One for each move from an up state to a down one.
-    pub(crate) fn failures(&self) -> Result<Reward> {
-        let states = self.states()?;
-        Ok(Reward::count_of(states.entries(states.down()?)))
     }
 
     /// Warns if the system does not go on failing and being repaired.
@@ -216,19 +347,44 @@ impl Analysis {
         Ok(())
     }
 
+    /// The long-run rates of `rewards`, times a common factor, which comes last.
+    pub(crate) fn scaled_averages(&self, rewards: &[&Reward]) -> Result<Vec<Expr>> {
+        match self.long_run() {
+            Err(error) if *error.cause() == Cause::Unsupported => {
+                let states = self.states()?;
+                let (model, time) =
+                    (Insensitive::new(states, &self.setup).ok_or(error)?, states.time());
+                Ok(rewards
+                    .iter()
+                    .copied()
+                    .chain([&time])
+                    .map(|it| model.scaled_average(it))
+                    .collect())
+            }
+            chain => chain?.scaled_averages(rewards),
+        }
+    }
+
+    /// The long-run reward per unit of time.
+    pub(crate) fn average(&self, reward: &Reward) -> Result<Expr> {
+        let amounts = self.scaled_averages(&[reward])?;
+        Ok(amounts[0] / amounts[1])
+    }
+
     /// The long-run shares of time up and down.
     pub(crate) fn shares(&self) -> Result<[Expr; 2]> {
         self.warn_of_long_run()?;
-        let chain = self.long_run()?;
-        let amounts = chain.scaled_averages(&[&self.uptime()?, &self.downtime()?])?;
+        let states = self.states()?;
+        let amounts =
+            self.scaled_averages(&[&states.time_spent(true)?, &states.time_spent(false)?])?;
         Ok([amounts[0] / amounts[2], amounts[1] / amounts[2]])
     }
 
     /// The mean time per failure that is spent as `spent` counts it.
     pub(crate) fn per_failure(&self, spent: &Reward) -> Result<Expr> {
-        let (states, chain) = (self.states()?, self.long_run()?);
+        let states = self.states()?;
         self.warn_of_long_run()?;
-        let amounts = chain.scaled_averages(&[spent, &self.failures()?])?;
+        let amounts = self.scaled_averages(&[spent, &states.failures()?])?;
         match (amounts[0].is_zero(), amounts[1].is_zero()) {
             (true, true) => {
                 let error = Cause::Undefined.error(

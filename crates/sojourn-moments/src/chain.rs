@@ -75,7 +75,7 @@ impl Chain {
             style,
             reached,
             closed,
-            time: Reward::time_in(states.graph.node_indices().map(|_| true)),
+            time: states.time(),
             indices,
         })
     }
@@ -124,6 +124,7 @@ impl Block<'_> {
     /// that names things.
     pub fn earned(&self, reward: &Reward, stem: &str) -> Result<Vec<Expr>> {
         let Chain { kernel, indices, time, .. } = self.chain;
+        kernel.admit(reward)?;
         let of_row = |(&point, &is_scaled): (&usize, &bool)| {
             let amount = if is_scaled {
                 kernel.earning_rate(point, reward)

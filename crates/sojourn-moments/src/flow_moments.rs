@@ -272,6 +272,11 @@ pub(crate) fn moments(
         if is_zero != Zero::Yes && shortfall.visible_sign() != Some(Ordering::Less) {
             // Values of the symbols may make arrival certain, so none can be vouched for.
             setup.notes().depend_on(shortfall);
+            if !graph.edge_weights().any(|gain| gain.depends_on(Expr::s()))
+                && graph.edge_weights().any(|gain| gain.depends_on(Expr::symbol("z")))
+            {
+                setup.notes().warn(WarningCause::Slip.warning("the gains have `z` and no `s`; if `z` counts steps, `--set 'z=exp(-s)'` gives the moments of their number"));
+            }
             return Ok(vec![never(solution.value(0), &target, setup); order as usize]);
         }
     }

@@ -24,6 +24,7 @@
 //! ```
 
 mod analysis;
+mod any_size;
 mod arrival;
 mod cases;
 mod chain;
@@ -31,12 +32,15 @@ mod flow_gain;
 mod flow_moments;
 mod indices;
 mod long_run;
+mod lowest_terms;
 mod measure;
+mod parts;
 mod passage;
 mod style;
 mod time;
 
 pub use analysis::Analysis;
+pub use any_size::{Sizes, sizes_in_words, small_sizes};
 pub use flow_gain::derivation;
 pub use flow_moments::is_stochastic;
 pub use indices::Indices;

@@ -63,12 +63,6 @@ impl Chain {
         Ok((0..rewards.len()).map(mixed).chain([Expr::one()]).collect())
     }
 
-    /// The long-run reward per unit of time.
-    pub fn average(&self, reward: &Reward) -> Result<Expr> {
-        let amounts = self.scaled_averages(&[reward])?;
-        Ok(amounts[0] / amounts[1])
-    }
-
     /// The Laplace transform of the expected reward rate at time t, for `s` other than zero.
     pub fn transform_of(&self, reward: &Reward, s: Expr, in_gains: bool) -> Result<Expr> {
         let block = self.block(&self.reached, s, in_gains)?;

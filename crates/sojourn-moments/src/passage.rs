@@ -1,5 +1,6 @@
 //! The time to the first failure of a state model, and what is earned until then.
 
+use itertools::Itertools;
 use std::cmp::Ordering;
 
 use sojourn_algebra::Expr;
@@ -23,8 +24,7 @@ pub(crate) struct Passage {
 }
 
 impl Passage {
-    pub fn new(states: &StateGraph, setup: &Setup, style: Style) -> Result<Self> {
-        let down = states.down()?;
+    pub fn new(states: &StateGraph, down: &[bool], setup: &Setup, style: Style) -> Result<Self> {
         let chain = Chain::new(states, down, setup, style)?;
         let is_down: Vec<bool> = (0..chain.kernel.count())
             .map(|point| down[chain.kernel.state(point).0.index()])
@@ -40,24 +40,33 @@ impl Passage {
 
     /// The probability of failing at all.
     pub fn probability_of_failure(&self) -> Result<Expr> {
-        let points = self.chain.outside(&self.chain.closed);
-        if self.safe.is_empty() || !points.contains(&self.start()) {
-            return Ok(i64::from(self.safe.is_empty()).into());
-        }
-        let block = self.chain.block(&points, Expr::zero(), false)?;
-        Ok(block
-            .solve(self.start(), false, vec![block.gains_into(|to| self.is_down[to]).into()])?
-            .value(0))
+        Ok(self.ending_at(&|point| self.is_down[point], false)?[0])
+    }
+
+    /// Whether it is sure to fail.
+    pub fn is_certain(&self) -> bool {
+        self.safe.is_empty()
+    }
+
+    /// Whether `point` is a down state that `counts` marks.
+    fn is_end(&self, point: usize, counts: &[bool]) -> bool {
+        self.is_down[point] && counts[self.chain.kernel.state(point).0.index()]
     }
 
     /// The probability that the first down state is one that `counts` marks; and with `timed`, the
     /// mean of the time to failure in that event, and of 0 in any other.
     pub fn ending_in(&self, counts: &[bool], timed: bool) -> Result<Vec<Expr>> {
+        self.ending_at(&|point| self.is_end(point, counts), timed)
+    }
+
+    fn ending_at(&self, is_end: &dyn Fn(usize) -> bool, timed: bool) -> Result<Vec<Expr>> {
         let (Chain { kernel, closed, .. }, orders) = (&self.chain, 1 + usize::from(timed));
-        let is_end = |point: usize| self.is_down[point] && counts[kernel.state(point).0.index()];
         let points = self.chain.outside(closed);
-        if !points.contains(&self.start()) || self.is_down[self.start()] {
-            return Ok([i64::from(is_end(self.start())).into(), Expr::zero()][..orders].to_vec());
+        match closed.iter().map(|class| is_end(class[0])).all_equal_value() {
+            Ok(is_sure) if !(is_sure && timed) || points.is_empty() => {
+                return Ok([i64::from(is_sure).into(), Expr::zero()][..orders].to_vec());
+            }
+            _ => {}
         }
         let block = self.chain.block(&points, Expr::zero(), false)?;
         let mut sides = vec![RightSide::from(block.gains_into(is_end))];
@@ -84,15 +93,19 @@ impl Passage {
         Ok(never(self.probability_of_failure()?, "`down`", &self.chain.setup))
     }
 
-    /// The transform of the time to failure. With `in_gains` it has the form of Mason's formula;
-    /// without, it is free of subtraction.
-    pub fn transform(&self, s: Expr, in_gains: bool) -> Result<Expr> {
+    /// The transform of the time to failure in a state that `counts` marks. With `in_gains` it has the
+    /// form of Mason's formula; without, it is free of subtraction.
+    pub fn transform(&self, counts: &[bool], s: Expr, in_gains: bool) -> Result<Expr> {
         if s.is_zero() || self.is_down[self.start()] {
-            return self.probability_of_failure();
+            return Ok(self.ending_in(counts, false)?[0]);
         }
         let block = self.chain.block(&self.up, s, in_gains)?;
         Ok(block
-            .solve(self.start(), false, vec![block.gains_into(|to| self.is_down[to]).into()])?
+            .solve(
+                self.start(),
+                false,
+                vec![block.gains_into(|to| self.is_end(to, counts)).into()],
+            )?
             .value(0))
     }
 

@@ -7,7 +7,7 @@
 use std::cmp::Ordering;
 
 use sojourn_algebra::{Expr, Function, Law, post_order};
-use sojourn_graph::{Reward, System};
+use sojourn_graph::{Clock, Reward, System, Trigger};
 use sojourn_numeric::Tally;
 use sojourn_print::brief;
 use sojourn_source::{Cause, Result, WarningCause};
@@ -17,6 +17,9 @@ use crate::flow_moments::is_stochastic;
 
 /// With more states, the roots of a closed form take longer than following the chain does.
 const MOST_FOR_CLOSED_FORM: usize = 12;
+
+/// With more clocks than this, the curve is hardly that of a single life.
+const MOST_LIVES: usize = 2;
 
 /// A function of time.
 struct Curve<'a> {
@@ -29,14 +32,34 @@ struct Curve<'a> {
 }
 
 impl Curve<'_> {
-    fn inverse(&self, time: Expr) -> Result<Expr> {
+    /// The curve at `time`, which may be the distribution or survival function of one of `clocks`.
+    fn inverse(&self, time: Expr, clocks: &[Clock]) -> Result<Expr> {
         let mut transform = (self.transform)(false)?;
+        let of_one_life = |law: Law| {
+            let own = law.transform(0, Expr::s());
+            let cdf = (transform - own).vanishes().then(|| law.cdf(time));
+            cdf.or_else(|| (transform + own - Expr::one()).vanishes().then(|| law.survival(time)))
+        };
+        let laws = clocks.iter().map(|clock| clock.law).filter(|law| law.as_erlang().is_none());
+        if let Some(closed) =
+            laws.filter(|_| !transform.has_integral()).take(MOST_LIVES).find_map(of_one_life)
+        {
+            return Ok(closed);
+        }
         // Without subtraction, 1 is a sum of gains. With integrals and a fixed time in them, it is
         // lost in their errors at high frequencies, where no ripple could then be ruled out.
         let is_fixed = |law: Law| !law.fixed_times().is_empty();
+        let is_cut_off = |it: Expr| {
+            it.function() == Some(Function::Integral)
+                && !it.operands()[1].is_infinite()
+                && it.depends_on(Expr::s())
+        };
         let is_delay = |it: Expr| it.function() == Some(Function::Exp) && it.depends_on(Expr::s());
         if transform.has_integral()
-            && (transform.parts().into_iter().filter_map(Law::of).any(is_fixed)
+            && (transform
+                .parts()
+                .into_iter()
+                .any(|it| is_cut_off(it) || Law::of(it).is_some_and(is_fixed))
                 || post_order(&[transform], Expr::is_arithmetic).into_iter().any(is_delay))
         {
             transform = (self.transform)(true)?;
@@ -45,7 +68,7 @@ impl Curve<'_> {
     }
 }
 
-fn is_closed_form(expr: Expr) -> bool {
+pub(crate) fn is_closed_form(expr: Expr) -> bool {
     let mut functions = expr.parts().into_iter().filter_map(Expr::function);
     !functions.any(|function| matches!(function, Function::Inverse | Function::Oracle(_)))
 }
@@ -57,10 +80,17 @@ impl Analysis {
             return Err(Cause::Invalid.error("a time must not be negative, or depend on `s`"));
         }
         self.setup().notes().assume_positive(time);
-        let inverse = || curve.inverse(time);
-        let System::States(states) = self.system()? else { return inverse() };
+        let System::States(states) = self.system()? else { return curve.inverse(time, &[]) };
+        let inverse = || curve.inverse(time, &states.clocks);
         let reward = (curve.reward)()?;
-        if time.is_zero() && states.clocks.iter().all(|it| it.law.cdf(Expr::zero()).is_zero()) {
+        let starts_in_place = states
+            .graph
+            .edges(states.start)
+            .all(|it| matches!(it.weight().trigger, Trigger::Rate(_) | Trigger::Clock { .. }));
+        if time.is_zero()
+            && starts_in_place
+            && states.clocks.iter().all(|it| it.law.cdf(Expr::zero()).is_zero())
+        {
             match curve.tally {
                 Tally::Total => return Ok(Expr::zero()),
                 Tally::Rate if reward.per_transition.is_empty() => {
@@ -92,7 +122,7 @@ impl Analysis {
         let curve = Curve {
             horizon: Horizon::FirstFailure,
             tally: Tally::Rate,
-            reward: &|| self.downtime(),
+            reward: &|| self.states()?.time_spent(false),
             transform: &|in_gains| self.transform(Expr::s(), in_gains),
         };
         self.at_time(curve, time, numbers_suffice)
@@ -103,12 +133,23 @@ impl Analysis {
         self.distribution(time, self.numbers_suffice())
     }
 
+    /// The probability of having failed by `time`, and in a state that `counts` marks.
+    pub(crate) fn ended_in(&self, counts: &[bool], time: Expr) -> Result<Expr> {
+        let curve = Curve {
+            horizon: Horizon::FirstFailure,
+            tally: Tally::Rate,
+            reward: &|| Ok(Reward::time_in(counts.iter().copied())),
+            transform: &|in_gains| self.passage()?.transform(counts, Expr::s(), in_gains),
+        };
+        self.at_time(curve, time, self.numbers_suffice())
+    }
+
     /// The density of the time to the first failure.
     pub(crate) fn density(&self, time: Expr) -> Result<Expr> {
         let curve = Curve {
             horizon: Horizon::FirstFailure,
             tally: Tally::Rate,
-            reward: &|| self.failures(),
+            reward: &|| self.states()?.failures(),
             transform: &|in_gains| Ok(Expr::s() * self.transform(Expr::s(), in_gains)?),
         };
         self.at_time(curve, time, self.numbers_suffice())

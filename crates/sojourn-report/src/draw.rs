@@ -32,8 +32,10 @@ fn label(session: &Session, expr: Expr) -> Math {
 /// A rate, or a clock after the probability of this outcome.
 fn transition_label(session: &Session, states: &StateGraph, transition: &Transition) -> Math {
     let (clock, probability) = match transition.trigger {
-        Trigger::Rate(rate) => return label(session, rate),
-        Trigger::Clock { clock, probability } => (states.clocks[clock].name, probability),
+        Trigger::Rate(weight) | Trigger::Instant(weight) => return label(session, weight),
+        Trigger::Clock { clock, probability } | Trigger::Drawn { clock, probability } => {
+            (states.clocks[clock].name, probability)
+        }
     };
     let (clock, Math { text, latex }) =
         (session.symbols(&[]).of_name(&clock.text()), label(session, probability));

@@ -72,6 +72,9 @@ impl Halt {
             Self::OutOfEvents => Cause::TooManyEvents
                 .error(format!("the simulation needs too many events: {cause}"))
                 .help("use `solve`, which does not wait for events, or ask for fewer runs"),
+            Self::TooOld => Cause::TooLarge
+                .error("a clock under minimal repair has outlived nearly every duration of its law")
+                .help("restart it sooner, or give it a `weibull` or `failure_rate` law"),
             Self::TimeStandsStill => Cause::TooLarge
                 .error("time stands still: clocks of duration 0 fire over and over")
                 .help("give one clock of the loop a positive duration"),

@@ -6,6 +6,7 @@
 //!
 //! // One unit that fails at rate 0.5 and takes 2 to repair.
 //! let system = System {
+//!     memories: Vec::new(),
 //!     start: 0,
 //!     clocks: vec![Law::Deterministic(2.0)],
 //!     states: vec![
@@ -42,4 +43,4 @@ pub use measure::{Measure, Reward};
 pub use sample::{Caveat, Estimate, Sample};
 pub use settings::Settings;
 pub use simulation::simulate;
-pub use system::{State, System, Tie, Transition, Trigger};
+pub use system::{Memory, State, System, Tie, Transition, Trigger};

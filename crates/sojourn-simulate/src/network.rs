@@ -16,6 +16,8 @@ pub(crate) struct Network<'a> {
 pub(crate) struct Node {
     pub rates: Choice<usize>,
     pub mean_wait: f64,
+    /// Whether its `rates` are the probabilities of a choice that takes no time.
+    pub is_instant: bool,
     /// In the order of their first transitions.
     pub clocks: Vec<Running>,
 }
@@ -57,10 +59,12 @@ impl Node {
             exists("state", transition.to, system.states.len())?;
             transition.restart.iter().try_for_each(|&c| exists("clock", c, samplers.len()))?;
             match transition.trigger {
-                Trigger::Rate(rate) if rate >= 0.0 && (rates.total() + rate).is_finite() => {
+                Trigger::Rate(rate) | Trigger::Instant(rate)
+                    if rate >= 0.0 && (rates.total() + rate).is_finite() =>
+                {
                     rates.add(rate, place);
                 }
-                Trigger::Rate(rate) => {
+                Trigger::Rate(rate) | Trigger::Instant(rate) => {
                     return Err(Cause::Invalid.error(format!("cannot simulate the rate {rate:?}")));
                 }
                 Trigger::Clock { clock, probability } if probability >= 0.0 => {
@@ -85,7 +89,14 @@ impl Node {
                 Cause::Invalid.error(format!("the outcomes of a clock add up to {total}, not 1"))
             );
         }
-        Ok(Self { mean_wait: 1.0 / rates.total(), rates, clocks })
+        let is_instant =
+            state.transitions.iter().any(|it| matches!(it.trigger, Trigger::Instant(_)));
+        Ok(Self {
+            mean_wait: if is_instant { 0.0 } else { 1.0 / rates.total() },
+            is_instant,
+            rates,
+            clocks,
+        })
     }
 }
 

@@ -17,8 +17,22 @@ pub struct System {
     pub start: usize,
     /// The law of each clock.
     pub clocks: Vec<Law>,
+    /// For each clock, when else it keeps its age. Those past the end of the list never do.
+    pub memories: Vec<Memory>,
     /// The states.
     pub states: Vec<State>,
+}
+
+/// When a clock keeps its age, besides while it runs. A restart always ends it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Memory {
+    /// At no other time.
+    #[default]
+    Repeat,
+    /// While it does not run.
+    Resume,
+    /// Then, and when it fires.
+    Minimal,
 }
 
 /// A state and the ways out of it.
@@ -53,6 +67,9 @@ pub enum Trigger {
         /// The probability of this outcome. A clock's outcomes in a state add up to 1.
         probability: f64,
     },
+    /// Nothing: it takes no time, and has this probability. The state has only such transitions,
+    /// and every clock keeps its age through it.
+    Instant(f64),
 }
 
 impl Transition {

@@ -25,6 +25,7 @@ fn skewness(law: &Law) -> f64 {
             skewness_from(second, third)
         }
         Law::Lognormal(_, sigma) => ((sigma * sigma).exp() + 2.0) * (sigma * sigma).exp_m1().sqrt(),
+        Law::InverseGaussian(mean, shape) => 3.0 * (mean / shape).sqrt(),
         Law::Mixture(parts) => parts.iter().map(|part| skewness(&part.1)).fold(0.0, f64::max),
         Law::Sum(parts) => parts.iter().map(skewness).fold(0.0, f64::max),
         _ => 0.0,
@@ -42,7 +43,7 @@ fn may_last(system: &System, clock: usize, until_down: bool) -> bool {
         .collect();
     // Moves that never happen, or that another heavy tail may delay, cut nothing short.
     let is_slow = |trigger: Trigger| match trigger {
-        Trigger::Rate(rate) => rate == 0.0,
+        Trigger::Rate(rate) | Trigger::Instant(rate) => rate == 0.0,
         Trigger::Clock { clock, .. } => skewness(&system.clocks[clock]) > LEAST_HEAVY,
     };
     loop {

@@ -1,8 +1,8 @@
 //! One path through a system: the rules of clocks, and nothing else.
 
-use crate::Tie;
 use crate::network::{Network, Node};
 use crate::random::{Stream, exponential};
+use crate::{Memory, Tie};
 
 /// Instants this close, relative to the durations that led to them, are one instant.
 const ROUNDING: f64 = 1e-12;
@@ -15,6 +15,8 @@ const MAX_INSTANT_MOVES: usize = 1_000_000;
 pub(crate) enum Halt {
     OutOfEvents,
     TimeStandsStill,
+    /// A clock under minimal repair is so old that no longer life could be drawn.
+    TooOld,
 }
 
 /// About a millisecond of work.
@@ -34,6 +36,10 @@ struct Countdown {
     slack: f64,
     /// The clock keeps its age across the move with this number.
     survives: u64,
+    /// Whether it keeps its age across any move that does not restart it.
+    is_held: bool,
+    /// The age at which it fires next, or under minimal repair last did.
+    life: f64,
 }
 
 #[derive(Clone)]
@@ -53,6 +59,7 @@ pub(crate) struct Walk<'a> {
     countdowns: Vec<Countdown>,
     moves: u64,
     instant_moves: usize,
+    is_too_old: bool,
 }
 
 impl<'a> Walk<'a> {
@@ -70,11 +77,13 @@ impl<'a> Walk<'a> {
             countdowns: vec![Countdown::default(); network.samplers.len()],
             moves: 0,
             instant_moves: 0,
+            is_too_old: false,
         }
     }
 
     pub fn begin(&mut self, stream: Stream) {
         (self.stream, self.time, self.excess, self.instant_moves) = (stream, 0.0, 0.0, 0);
+        self.countdowns.fill(Countdown::default());
         self.moves += 1;
         self.enter(self.network.system.start);
     }
@@ -100,14 +109,27 @@ impl<'a> Walk<'a> {
         self.pass_time()?;
         let node = &self.network.nodes[self.state];
         self.moves += 1;
+        if node.is_instant {
+            self.countdowns
+                .iter_mut()
+                .filter(|it| it.survives == self.moves - 1)
+                .for_each(|it| it.survives = self.moves);
+        }
         for running in &node.clocks {
+            let is_held = self.memory(running.clock) != Memory::Repeat;
             let countdown = &mut self.countdowns[running.clock];
             countdown.left -= self.sojourn_time;
-            countdown.survives = self.moves;
+            (countdown.survives, countdown.is_held) = (self.moves, is_held);
         }
         let outcomes = match self.winner {
             Some(winner) => {
-                self.countdowns[node.clocks[winner].clock].survives = 0;
+                let clock = node.clocks[winner].clock;
+                let life = if self.memory(clock) == Memory::Minimal {
+                    self.countdowns[clock].life
+                } else {
+                    0.0
+                };
+                self.countdowns[clock] = Countdown { life, ..Countdown::default() };
                 &node.clocks[winner].outcomes
             }
             None => &node.rates,
@@ -115,10 +137,14 @@ impl<'a> Walk<'a> {
         let place = *outcomes.pick(&mut self.stream);
         let transition = &self.network.system.states[self.state].transitions[place];
         for &clock in &transition.restart {
-            self.countdowns[clock].survives = 0;
+            self.countdowns[clock] = Countdown::default();
         }
         self.enter(transition.to);
-        Ok(place)
+        if self.is_too_old { Err(Halt::TooOld) } else { Ok(place) }
+    }
+
+    fn memory(&self, clock: usize) -> Memory {
+        self.network.system.memories.get(clock).copied().unwrap_or_default()
     }
 
     fn pass_time(&mut self) -> Result<(), Halt> {
@@ -137,9 +163,14 @@ impl<'a> Walk<'a> {
             self.sojourn_time = node.mean_wait * exponential(&mut self.stream);
         }
         for (place, running) in node.clocks.iter().enumerate() {
+            let is_minimal = self.memory(running.clock) == Memory::Minimal;
             let countdown = &mut self.countdowns[running.clock];
-            if countdown.survives != self.moves {
-                countdown.left = self.network.samplers[running.clock].draw(&mut self.stream);
+            if countdown.survives != self.moves && !countdown.is_held {
+                let age = if is_minimal { countdown.life } else { 0.0 };
+                let life = self.network.samplers[running.clock].draw_beyond(age, &mut self.stream);
+                self.is_too_old |= life.is_none();
+                countdown.life = life.unwrap_or(age);
+                countdown.left = countdown.life - age;
                 countdown.slack = ROUNDING * countdown.left.min(f64::MAX);
             }
             if countdown.left < self.sojourn_time {

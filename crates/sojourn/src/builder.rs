@@ -87,6 +87,16 @@ impl Event {
         Self(Object::of([("clock", name)]))
     }
 
+    /// After a time with the law of this name, if it is drawn when its state is entered.
+    pub fn after(law: &str) -> Self {
+        Self(Object::of([("after", law)]))
+    }
+
+    /// At once, with this probability.
+    pub fn at_once(probability: &str) -> Self {
+        Self(Object::of([("probability", probability)]))
+    }
+
     /// Makes this only one of the outcomes, with this probability.
     pub fn probability(self, formula: &str) -> Self {
         Self(self.0.with("probability", formula))
@@ -192,6 +202,21 @@ impl ModelBuilder {
     /// Lets `name` stand for a formula or a law, as `let` does.
     pub fn define(self, name: &str, formula: &str) -> Self {
         Self(self.0.within("let", |definitions| definitions.with(name, formula)))
+    }
+
+    /// Has a state model start in `state` with this probability, besides any others that are given so.
+    pub fn start_in(self, state: &str, probability: &str) -> Self {
+        Self(self.0.within("start", |states| states.with(state, probability)))
+    }
+
+    /// Has `clock` keep its age while it does not run.
+    pub fn resume(self, clock: &str) -> Self {
+        Self(self.0.push("resume", clock.into()))
+    }
+
+    /// Has `clock` keep its age when it fires, as well as while it does not run.
+    pub fn minimal_repair(self, clock: &str) -> Self {
+        Self(self.0.push("minimal_repair", clock.into()))
     }
 
     /// Adds a branch to a flow graph.

@@ -12,7 +12,7 @@ use super::samples::Domain;
 use crate::session::Session;
 
 /// A proof that needs more terms than this would take too long to wait for.
-const MOST_PROOF_TERMS: usize = 300_000;
+pub(super) const MOST_PROOF_TERMS: usize = 300_000;
 /// Nor is a proof tried that takes more cases than this.
 const MOST_CASES: usize = 512;
 /// At how many ordinary points a formula must agree if algebra cannot prove it.
@@ -36,8 +36,8 @@ const MARGIN_BITS: i64 = 3;
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Setting {
-    name: String,
-    value: String,
+    pub name: String,
+    pub value: String,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -51,6 +51,11 @@ pub(crate) enum Comparison {
         points: usize,
     },
     WithinTolerance,
+    /// Equal at each of these sizes, by exact algebra or not, which shows nothing about the others.
+    AtSizes {
+        sizes: Vec<String>,
+        exactly: bool,
+    },
     /// Equal at this many points, which shows nothing about the rest of a formula with corners.
     Undecided {
         points: usize,
@@ -83,6 +88,10 @@ impl fmt::Display for Comparison {
             Comparison::Numerical { digits, points: 0 } => write!(f, "holds to {digits} digits"),
             Comparison::Numerical { digits, points } => {
                 write!(f, "holds to {digits} digits at {points} points, with no proof by algebra")
+            }
+            Comparison::AtSizes { sizes, exactly } => {
+                let how = if *exactly { "exactly" } else { "numerically" };
+                write!(f, "holds {how} at {}, with no proof for every size", sizes.join("; "))
             }
             Comparison::WithinTolerance => f.write_str("holds within its tolerance"),
             Comparison::Undecided { points } => write!(

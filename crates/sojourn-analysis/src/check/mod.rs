@@ -2,6 +2,7 @@
 
 mod comparison;
 mod samples;
+mod sizes;
 mod witness;
 
 use std::fmt::Write;
@@ -9,7 +10,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use serde::Serialize;
-use sojourn_algebra::{Parsed, map_in_parallel};
+use sojourn_algebra::{Expr, Parsed, map_in_parallel};
 use sojourn_model::{Claim, Model};
 use sojourn_source::{Result, Text, Warning, WarningCause};
 
@@ -186,10 +187,26 @@ fn judge(
             session.check_names(&formula).and_then(|()| session.derive_answer(&formula))
         })
     };
-    let (value, tolerance) =
-        (session.derive(&query[0])?, wording.tolerance.map(value_of).transpose()?);
+    let value = session.derive(&query[0]);
+    let is_of_any_size = |value: &Result<Expr>| {
+        !session.analysis.sizes().is_empty()
+            || value.as_ref().is_ok_and(|it| !it.sizes().is_empty())
+    };
+    if let (Err(error), false) = (&value, is_of_any_size(&value)) {
+        return Err(error.clone());
+    }
+    let tolerance = wording.tolerance.map(value_of).transpose()?;
     let compare = |text: &Text| {
-        session.compare(value, value_of(text)?, tolerance).map_err(|error| error.at(&text.span))
+        let formula = value_of(text);
+        let comparison = match is_of_any_size(&value) || is_of_any_size(&formula) {
+            true => sizes::compare(&session, [value.clone(), formula], |options| {
+                Ok(judge(model, &Wording { equals: text, printed: None, ..*wording }, options)?
+                    .0
+                    .equals)
+            }),
+            false => session.compare(value.clone()?, formula?, tolerance),
+        };
+        comparison.map_err(|error| error.at(&text.span))
     };
     let (equals, printed) = (compare(wording.equals)?, wording.printed.map(compare).transpose()?);
     let holds = equals.agrees() && printed.as_ref().is_none_or(Comparison::differs);

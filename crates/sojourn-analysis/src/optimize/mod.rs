@@ -64,8 +64,10 @@ impl Objective<'_> {
         let is_whole = |end: f64| end.fract() == 0.0 && end.abs() < LARGEST_COUNT;
         let freed = self.options.clone().set(self.name, self.name);
         let is_structural = || {
-            Session::new(self.model, &freed, self.query)
-                .is_err_and(|error| error.kind() == ErrorKind::Input)
+            Session::new(self.model, &freed, self.query).map_or_else(
+                |error| error.kind() == ErrorKind::Input,
+                |it| !it.analysis.sizes().is_empty(),
+            )
         };
         let works = |at: f64| self.solve(&text_of(at), TRIAL_DIGITS).is_ok();
         let near = [low, low + 1.0, high - 1.0];

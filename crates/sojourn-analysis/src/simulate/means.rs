@@ -8,7 +8,7 @@ use sojourn_moments::{Analysis, Kind, Measure};
 use sojourn_simulate::Measure as Mean;
 use sojourn_source::{Cause, Result};
 
-use super::system::{number, reward, states_of};
+use super::system::{marks, number, reward, states_of};
 
 pub(super) struct Means {
     /// Only its states and definitions are used: nothing is derived.
@@ -62,6 +62,7 @@ impl Means {
                     let erlang = states.clocks[clock].law.as_erlang();
                     erlang.filter(|law| law.0 == 1).map(|law| law.1 * probability)
                 }
+                Trigger::Drawn { .. } | Trigger::Instant(_) => None,
             };
             let state = edge.source().index();
             rates[state] = rates[state]
@@ -80,11 +81,11 @@ impl Means {
         let average = |earned: &Reward| Ok(self.mean(Mean::Average(reward(states, earned)?)));
         let share = |down: bool| {
             self.analysis.warn_of_long_run()?;
-            average(&Reward::time_in(states.down()?.iter().map(|&is_down| is_down == down)))
+            average(&states.time_spent(!down)?)
         };
         let failures = || {
             self.analysis.warn_of_long_run()?;
-            average(&Reward::count_of(states.entries(states.down()?)))
+            average(&states.failures()?)
         };
         let timed = |mean: fn(_, f64) -> Mean, earned: &Reward, time: Expr| {
             Ok(self.mean(mean(reward(states, earned)?, number(time)?)))
@@ -92,6 +93,9 @@ impl Means {
         let name = measure.name();
         match measure {
             Measure::Gain | Measure::Transform => of_failure(Mean::Transform(self.s()?)),
+            Measure::GeneratingFunction => {
+                of_failure(Mean::Transform(number(-arguments.number(0)?.log())?))
+            }
             Measure::Mttf | Measure::Mtsf => of_failure(Mean::Moment(1)),
             Measure::Moment => of_failure(Mean::Moment(arguments.order(0)?)),
             Measure::Variance => {
@@ -125,9 +129,14 @@ impl Means {
             Measure::Density => self.density(states, number(arguments.number(0)?)?),
             Measure::Hazard => Ok(self.express(Measure::Density, arguments)?
                 / self.express(Measure::ReliabilityAt, arguments)?),
-            Measure::First => of_failure(Mean::EndingIn(states.labelled(&arguments.word(0)?)?, 0)),
+            Measure::First => {
+                of_failure(Mean::EndingIn(marks(states, &states.labelled(&arguments.word(0)?)?), 0))
+            }
             Measure::MttfGiven => {
-                let timed = of_failure(Mean::EndingIn(states.labelled(&arguments.word(0)?)?, 1))?;
+                let timed = of_failure(Mean::EndingIn(
+                    marks(states, &states.labelled(&arguments.word(0)?)?),
+                    1,
+                ))?;
                 Ok(timed / self.express(Measure::First, arguments)?)
             }
             Measure::Probability => {
@@ -135,8 +144,7 @@ impl Means {
                 timed(Mean::RateAt, &inside, arguments.number(1)?)
             }
             Measure::Uptime => {
-                let up = Reward::time_in(states.down()?.iter().map(|is_down| !is_down));
-                timed(Mean::EarnedBy, &up, arguments.number(0)?)
+                timed(Mean::EarnedBy, &states.time_spent(true)?, arguments.number(0)?)
             }
             Measure::Count => {
                 let counted = Reward::count_of(states.counted(&arguments.word(0)?)?);

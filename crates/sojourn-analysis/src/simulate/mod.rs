@@ -123,7 +123,8 @@ impl Session {
     fn warn_of(&self, tie: Tie) -> Result<()> {
         let states = states_of(self.analysis.system()?)?;
         let [first, second] = [tie.first, tie.second].map(|clock| states.clocks[clock].name);
-        let state = &states.graph.raw_nodes()[tie.state].weight;
+        let state =
+            system::marks(states, &states.graph.node_weights().collect::<Vec<_>>())[tie.state];
         self.setup().notes().warn(WarningCause::SimultaneousClocks.warning(format!(
             "clocks `{first}` and `{second}` ended at the same instant in state `{state}`; \
              `{first}` went first, since its transition is listed first"

@@ -1,8 +1,9 @@
 //! A state graph in the simulator's plain numbers.
 
-use sojourn_algebra::{Expr, Law, LawKind};
-use sojourn_graph::{DOWN, Reward, StateGraph, System, Trigger};
-use sojourn_numeric::Evaluate;
+use petgraph::graph::{EdgeIndex, NodeIndex};
+use sojourn_algebra::{Ball, Expr, Law, LawKind};
+use sojourn_graph::{Clock, DOWN, Memory, Reward, StateGraph, System, Trigger};
+use sojourn_numeric::{Evaluate, Tape};
 use sojourn_print::brief;
 use sojourn_simulate as simulator;
 use sojourn_source::{Cause, Result};
@@ -45,6 +46,14 @@ fn law(law: Law) -> Result<simulator::Law> {
         LawKind::Uniform => simulator::Law::Uniform(parameter(0)?, parameter(1)?),
         LawKind::Weibull => simulator::Law::Weibull(parameter(0)?, parameter(1)?),
         LawKind::Lognormal => simulator::Law::Lognormal(parameter(0)?, parameter(1)?),
+        LawKind::InverseGaussian => simulator::Law::InverseGaussian(parameter(0)?, parameter(1)?),
+        // No move waits for it.
+        LawKind::Never => simulator::Law::Sum(Vec::new()),
+        LawKind::Shifted => simulator::Law::Sum(vec![
+            simulator::Law::Deterministic(parameter(0)?),
+            self::law(Law(law.parameters()[1]))?,
+        ]),
+        LawKind::Density | LawKind::Hazard => simulator::Law::Table(hazards(law)?),
         LawKind::Mixture => {
             let part = |(weight, part)| Ok((number(weight)?, self::law(part)?));
             simulator::Law::Mixture(law.components().into_iter().map(part).collect::<Result<_>>()?)
@@ -63,38 +72,132 @@ fn law(law: Law) -> Result<simulator::Law> {
     })
 }
 
-pub(super) fn system(states: &StateGraph) -> Result<simulator::System> {
-    let state = |state: petgraph::graph::NodeIndex| {
-        let transitions = states.exits(state).into_iter().map(|(_, to, transition)| {
-            let trigger = match transition.trigger {
-                Trigger::Rate(rate) => simulator::Trigger::Rate(number(rate)?),
-                Trigger::Clock { clock, probability } => {
-                    simulator::Trigger::Clock { clock, probability: number(probability)? }
-                }
-            };
-            let restart = transition.restart.clone();
-            Ok(simulator::Transition { to: to.index(), trigger, restart })
+/// A law that is given by a formula is drawn from a table of its cumulative hazard, between these
+/// values: so little lies outside that no number of runs would show it.
+const HAZARDS: std::ops::Range<f64> = 1e-9..30.0;
+/// The rows of that table for each doubling of the time.
+const ROWS_PER_OCTAVE: f64 = 32.0;
+/// The table is sought among the times from 2 to minus this power to 2 to this power.
+const OCTAVES: i32 = 100;
+/// Bits for a row, of which a small hazard loses some.
+const ROW_BITS: u32 = 96;
+
+/// Rising times, each with the cumulative hazard of `law` there.
+fn hazards(law: Law) -> Result<Vec<(f64, f64)>> {
+    let time = Expr::symbol("#time");
+    let tape = Tape::new(law.cumulative_hazard(time), &[time])?;
+    let at = |time: f64| {
+        let hazard =
+            tape.evaluate(&[Ball::from_f64(time, 0.0)], ROW_BITS).ok().filter(Ball::is_finite);
+        (time, hazard.map_or(f64::INFINITY, |hazard| hazard.to_f64()))
+    };
+    let octaves: Vec<i32> = (-OCTAVES..OCTAVES).collect();
+    let first = octaves[octaves
+        .partition_point(|&octave| at(2f64.powi(octave)).1 < HAZARDS.start)
+        .saturating_sub(1)];
+    let times = (0..).map(|row| (f64::from(first) + f64::from(row) / ROWS_PER_OCTAVE).exp2());
+    let mut rows: Vec<(f64, f64)> = Vec::new();
+    for (time, hazard) in times.take_while(|&time| time < 2f64.powi(OCTAVES)).map(at) {
+        // A law that ends at some time has no hazard beyond it.
+        let hazard = if hazard.is_finite() { hazard } else { HAZARDS.end };
+        rows.extend((hazard > rows.last().map_or(0.0, |row| row.1)).then_some((time, hazard)));
+        if hazard >= HAZARDS.end {
+            break;
+        }
+    }
+    Ok(rows)
+}
+
+/// A move of the simulator, with the transition that it is, if any.
+type Move = (Option<EdgeIndex>, NodeIndex, Trigger);
+
+/// The simulator's states, each with the model's state that it is and its moves. One with `after`
+/// chooses at once among further states, in each of which one such transition waits.
+fn layout(states: &StateGraph) -> Vec<(NodeIndex, Vec<Move>)> {
+    let (mut own, mut further) = (Vec::new(), Vec::new());
+    for state in states.graph.node_indices() {
+        let exits =
+            states.exits(state).into_iter().map(|(edge, to, it)| (Some(edge), to, it.trigger));
+        let (drawn, others): (Vec<Move>, Vec<Move>) =
+            exits.partition(|it| matches!(it.2, Trigger::Drawn { .. }));
+        let choices = drawn.iter().map(|&(edge, to, trigger)| {
+            let clock =
+                trigger.clock().filter(|&clock| states.clocks[clock].law.kind() != LawKind::Never);
+            let waiting =
+                clock.map(|clock| (edge, to, Trigger::Clock { clock, probability: Expr::one() }));
+            further.push((state, waiting.into_iter().chain(others.iter().copied()).collect()));
+            (
+                None,
+                NodeIndex::new(states.graph.node_count() + further.len() - 1),
+                Trigger::Instant(trigger.weight()),
+            )
         });
+        let choices: Vec<Move> = choices.collect();
+        own.push((state, if choices.is_empty() { others } else { choices }));
+    }
+    [own, further].concat()
+}
+
+/// For each of the simulator's states, what `marks` say of the model's.
+pub(super) fn marks<T: Copy>(states: &StateGraph, marks: &[T]) -> Vec<T> {
+    layout(states).into_iter().filter_map(|(state, _)| marks.get(state.index()).copied()).collect()
+}
+
+pub(super) fn system(states: &StateGraph) -> Result<simulator::System> {
+    let layout = layout(states);
+    let transition = |&(edge, to, trigger): &Move| {
+        let restart = match edge {
+            Some(edge) => states.graph[edge].restart.clone(),
+            None => layout[to.index()]
+                .1
+                .first()
+                .and_then(|it| it.0)
+                .map(|edge| states.graph[edge].trigger)
+                .filter(|it| matches!(it, Trigger::Drawn { .. }))
+                .and_then(Trigger::clock)
+                .into_iter()
+                .collect(),
+        };
+        let trigger = match (trigger, number(trigger.weight())?) {
+            (Trigger::Rate(_), rate) => simulator::Trigger::Rate(rate),
+            (Trigger::Instant(_), probability) => simulator::Trigger::Instant(probability),
+            (Trigger::Clock { clock, .. } | Trigger::Drawn { clock, .. }, probability) => {
+                simulator::Trigger::Clock { clock, probability }
+            }
+        };
+        Ok(simulator::Transition { to: to.index(), trigger, restart })
+    };
+    let state = |(state, moves): &(NodeIndex, Vec<Move>)| {
         Ok(simulator::State {
             down: states.labels.get(DOWN).is_some_and(|down| down[state.index()]),
-            transitions: transitions.collect::<Result<_>>()?,
+            transitions: moves.iter().map(transition).collect::<Result<_>>()?,
         })
+    };
+    let memory = |clock: &Clock| match clock.memory {
+        Memory::Repeat => simulator::Memory::Repeat,
+        Memory::Resume => simulator::Memory::Resume,
+        Memory::Minimal => simulator::Memory::Minimal,
     };
     let clocks =
         states.clocks.iter().map(|clock| law(clock.law).map_err(|error| error.at(&clock.span)));
     Ok(simulator::System {
         start: states.start.index(),
-        states: states.graph.node_indices().map(state).collect::<Result<_>>()?,
+        states: layout.iter().map(state).collect::<Result<_>>()?,
         clocks: clocks.collect::<Result<_>>()?,
+        memories: states.clocks.iter().map(memory).collect(),
     })
 }
 
 pub(super) fn reward(states: &StateGraph, reward: &Reward) -> Result<simulator::Reward> {
-    let moves =
-        |state| states.exits(state).into_iter().map(|exit| number(reward.on(exit.0))).collect();
-    let rows = states.graph.node_indices().filter(|_| !reward.per_transition.is_empty());
+    let amount = |&(edge, ..): &Move| edge.map_or(Ok(0.0), |edge| number(reward.on(edge)));
+    let rows = layout(states).into_iter().filter(|_| !reward.per_transition.is_empty());
     Ok(simulator::Reward {
-        per_state: reward.per_state.iter().copied().map(number).collect::<Result<_>>()?,
-        per_transition: rows.map(moves).collect::<Result<_>>()?,
+        per_state: marks(states, &reward.per_state)
+            .into_iter()
+            .map(number)
+            .collect::<Result<_>>()?,
+        per_transition: rows
+            .map(|(_, moves)| moves.iter().map(amount).collect())
+            .collect::<Result<_>>()?,
     })
 }

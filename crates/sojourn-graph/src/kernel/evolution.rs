@@ -26,12 +26,15 @@ impl Evolution {
         if !states.is_numeric() {
             return None;
         }
-        let mut process = Process::new(states, stopped);
+        let mut process = Process::new(states, stopped, setup).ok()?;
         if process.has_phases() {
             process = process.unfolded(&vec![true; process.clocks.len()], setup.limits()).ok()?;
         }
         let reached =
             process.reachable().into_iter().positions(|is_reached| is_reached).collect_vec();
+        if reached.iter().any(|&place| !process.places[place].paused.is_empty()) {
+            return None;
+        }
         let mut index = vec![0; process.places.len()];
         reached.iter().enumerate().for_each(|(position, &place)| index[place] = position);
         let has_clock = |place: usize| !process.places[place].running.is_empty();
@@ -87,7 +90,16 @@ impl Evolution {
             };
             self.reached.iter().map(of_place).unzip()
         });
-        self.chain.expected(sojourn_numeric::Earnings { per_time, per_firing }, tally, time)
+        let ways = &self.process.ways;
+        let at_start = ways.earned(ways.at_start.filter(|_| tally == Tally::Total), reward);
+        Some(
+            at_start
+                + self.chain.expected(
+                    sojourn_numeric::Earnings { per_time, per_firing },
+                    tally,
+                    time,
+                )?,
+        )
     }
 }
 

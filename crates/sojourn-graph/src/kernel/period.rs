@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 use petgraph::algo::toposort;
-use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
+use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxBuildHasher;
 use sojourn_algebra::Expr;
 use sojourn_source::Result;
@@ -81,7 +81,7 @@ impl<'a> Period<'a> {
     pub fn late_starts(self) -> impl Iterator<Item = (usize, &'a Move)> {
         let Self { process, places, .. } = self;
         self.inner_moves().map(|(from, _, step)| (places[from], step)).filter(|&(from, step)| {
-            process.carried(from, step).count() < process.places[step.to].running.len()
+            process.carried(from, step).count() < process.places[step.to].aged().count()
         })
     }
 
@@ -91,10 +91,43 @@ impl<'a> Period<'a> {
 
     /// The positions in an order that no inner move goes against, if there is one.
     pub fn order(self) -> Option<Vec<usize>> {
-        let mut graph = DiGraph::<(), ()>::default();
-        self.places.iter().for_each(|_| _ = graph.add_node(()));
-        graph.extend_with_edges(self.inner_moves().map(|(from, to, _)| (from as u32, to as u32)));
-        Some(toposort(&graph, None).ok()?.into_iter().map(|node| node.index()).collect())
+        in_order(self.places.len(), self.inner_moves().map(|(from, to, _)| (from, to)))
+    }
+
+    /// Whether some clock is paused somewhere.
+    pub fn has_pause(self) -> bool {
+        (0..self.places.len()).any(|position| !self.place(position).paused.is_empty())
+    }
+
+    /// Whether some clock keeps its age when it fires.
+    pub fn has_minimal_repair(self) -> bool {
+        let Self { process, places, .. } = self;
+        let keeps_own = |from: usize, step: &Move| {
+            process.carried(from, step).any(|clock| Some(clock) == step.clock())
+        };
+        places
+            .iter()
+            .any(|&from| process.places[from].moves.iter().any(|step| keeps_own(from, step)))
+    }
+
+    /// The moves of the place at `position` for a process within the period. Its places are the
+    /// period's, and then one for having left; a move's origin is its index in the outer place.
+    pub fn moves_within(self, position: usize) -> impl Iterator<Item = Move> {
+        let Self { process, places, .. } = self;
+        self.place(position).moves.iter().enumerate().map(move |(index, step)| {
+            let inside = places
+                .get_index_of(&step.to)
+                .filter(|_| !process.regenerates(places[position], step));
+            Move { to: inside.unwrap_or(places.len()), origin: Some(index), ..step.clone() }
+        })
+    }
+
+    /// What `earnings` give on such a move out of `position`.
+    pub fn earned_within(self, earnings: &Earnings, position: usize, step: &Move) -> Expr {
+        let outer = self.places.get_index(position).zip(step.origin);
+        outer.map_or_else(Expr::zero, |(&place, index)| {
+            (earnings.on_move)(place, &self.process.places[place].moves[index])
+        })
     }
 
     /// The rate at which the place at `position` is left by exponential moves.
@@ -108,9 +141,7 @@ impl Process {
     /// Does `work` with what `reward` earns in this process.
     pub fn with_earnings<T>(&self, reward: &Reward, work: impl FnOnce(&Earnings) -> T) -> T {
         let in_place = |place: usize| reward.in_state(NodeIndex::new(self.places[place].origin));
-        let on_move = |_, step: &Move| {
-            step.origin.map_or_else(Expr::zero, |edge| reward.on(EdgeIndex::new(edge)))
-        };
+        let on_move = |_, step: &Move| self.ways.earned(step.origin, reward);
         work(&Earnings { in_place: &in_place, on_move: &on_move })
     }
 
@@ -124,4 +155,15 @@ impl Process {
         }
         places
     }
+}
+
+/// The numbers below `count` in an order that none of the `moves` goes against, if there is one.
+pub(super) fn in_order(
+    count: usize,
+    moves: impl Iterator<Item = (usize, usize)>,
+) -> Option<Vec<usize>> {
+    let mut graph = DiGraph::<(), ()>::default();
+    (0..count).for_each(|_| _ = graph.add_node(()));
+    graph.extend_with_edges(moves.map(|(from, to)| (from as u32, to as u32)));
+    Some(toposort(&graph, None).ok()?.into_iter().map(|node| node.index()).collect())
 }

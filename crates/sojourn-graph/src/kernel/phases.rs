@@ -5,11 +5,11 @@ use std::fmt::Write;
 use indexmap::IndexSet;
 use itertools::Itertools;
 use petgraph::graph::DiGraph;
-use sojourn_algebra::{Expr, Law};
+use sojourn_algebra::Expr;
 use sojourn_source::{Limit, Limits, Result};
 
 use super::process::{Move, Place, Process};
-use crate::Trigger;
+use crate::{Clock, Memory, Trigger};
 
 /// A law with more phases than this is treated as any other law.
 const MOST_PHASES: usize = 64;
@@ -23,9 +23,10 @@ struct Phase {
     is_last: bool,
 }
 
-fn phases(law: Law) -> Option<Vec<Phase>> {
+fn phases(clock: &Clock) -> Option<Vec<Phase>> {
     let mut phases = Vec::new();
-    for (weight, component) in law.components() {
+    // Under minimal repair, the phase after a firing would depend on the age.
+    for (weight, component) in (clock.memory != Memory::Minimal).then(|| clock.law.components())? {
         let (stages, rate) =
             component.as_erlang().filter(|law| phases.len() + law.0 <= MOST_PHASES)?;
         let phase = |stage| Phase {
@@ -57,7 +58,7 @@ impl Unfolding<'_> {
         kept: &Phases,
         limits: &Limits,
     ) -> Result<Vec<(usize, Expr)>> {
-        let choices = self.process.places[place].running.iter().filter_map(|&clock| {
+        let choices = self.process.places[place].aged().filter_map(|clock| {
             let law = self.laws[clock].as_ref()?;
             Some(match kept.iter().find(|entry| entry.0 == clock) {
                 Some(&entry) => vec![(entry, Expr::one())],
@@ -110,17 +111,19 @@ impl Unfolding<'_> {
                 moves.push(Move { to, trigger, ..step.clone() });
             }
         }
-        let mut names = String::new();
+        let (outer, mut names) = (&process.places[old], process.places[old].phases.clone());
         for (position, &(clock, at)) in phases.iter().enumerate() {
             _ = write!(
                 names,
                 "{}{} in phase {}",
-                if position == 0 { "" } else { ", " },
+                if names.is_empty() { "" } else { ", " },
                 process.clocks[clock].name,
                 at + 1
             );
-            if let Some(phase) =
-                self.laws[clock].as_ref().map(|law| &law[at]).filter(|phase| !phase.is_last)
+            if let Some(phase) = self.laws[clock]
+                .as_ref()
+                .map(|law| &law[at])
+                .filter(|phase| !phase.is_last && outer.running.contains(&clock))
             {
                 let (trigger, mut next) = (Trigger::Rate(phase.rate), phases.clone());
                 next[position].1 += 1;
@@ -132,7 +135,9 @@ impl Unfolding<'_> {
                 });
             }
         }
-        Ok(Place { phases: names, ..Place::new(process.places[old].origin, moves) })
+        let paused =
+            outer.paused.iter().copied().filter(|&clock| self.laws[clock].is_none()).collect();
+        Ok(Place { phases: names, paused, ..Place::new(outer.origin, moves) })
     }
 }
 
@@ -140,7 +145,7 @@ impl Process {
     /// Whether a clock that runs somewhere could be unfolded.
     pub fn has_phases(&self) -> bool {
         let running = self.places.iter().flat_map(|place| &place.running);
-        running.unique().any(|&clock| phases(self.clocks[clock].law).is_some())
+        running.unique().any(|&clock| phases(&self.clocks[clock]).is_some())
     }
 
     /// Whether `clock` keeps its age round a cycle of places.
@@ -161,22 +166,27 @@ impl Process {
     /// Whether each clock has phases that are worth unfolding, as it overlaps another or runs over a
     /// cycle; and whether that would leave at most one clock running in each place.
     pub fn worth_unfolding(&self) -> (Vec<bool>, bool) {
+        if !self.has_phases() {
+            return (Vec::new(), false);
+        }
         let reached = self.reachable();
         let crowded = || {
             self.places
                 .iter()
                 .zip(&reached)
-                .filter(|(place, reached)| **reached && place.running.len() > 1)
+                .filter(|(place, reached)| {
+                    **reached && (place.running.len() > 1 || !place.paused.is_empty())
+                })
                 .map(|(place, _)| place)
         };
         let is_worth = |clock: usize| {
-            phases(self.clocks[clock].law).is_some()
-                && (crowded().any(|place| place.running.contains(&clock))
+            phases(&self.clocks[clock]).is_some()
+                && (crowded().any(|place| place.aged().contains(&clock))
                     || self.runs_over_cycle(clock))
         };
         let chosen: Vec<bool> = (0..self.clocks.len()).map(is_worth).collect();
-        let suffices = crowded()
-            .all(|place| place.running.iter().filter(|&&clock| !chosen[clock]).count() <= 1);
+        let suffices =
+            crowded().all(|place| place.aged().filter(|&clock| !chosen[clock]).count() <= 1);
         (chosen, suffices)
     }
 
@@ -186,7 +196,7 @@ impl Process {
             .clocks
             .iter()
             .zip(chosen)
-            .map(|(clock, &chosen)| phases(clock.law).filter(|_| chosen))
+            .map(|(clock, &chosen)| phases(clock).filter(|_| chosen))
             .collect();
         let mut unfolding = Unfolding { process: self, laws, seen: IndexSet::new() };
         let (mut starts, mut places) = (Vec::new(), Vec::new());
@@ -201,6 +211,6 @@ impl Process {
         while places.len() < unfolding.seen.len() {
             places.push(unfolding.place(places.len(), limits)?);
         }
-        Ok(Process { places, starts, clocks: self.clocks.clone() })
+        Ok(self.with(places, starts))
     }
 }

@@ -1,9 +1,13 @@
 //! Finding the regeneration points of a process, and the period that follows each.
 
 use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 use sojourn_algebra::Expr;
-use sojourn_source::{Result, progress};
+use sojourn_mason::{Equations, Rows};
+use sojourn_source::{Cause, Result, progress};
+
+use crate::Method;
 
 use super::context::Context;
 use super::period::{Course, Earnings, Kind, Period, Places};
@@ -46,7 +50,7 @@ impl Points {
             points.places.extend(next.drain(..));
             progress::reach(points.periods.len());
         }
-        if points.process.starts.len() != 1 {
+        if points.process.starts.len() != 1 || points.process.ways.at_start.is_some() {
             points.start = points.places.len();
         }
         Ok(points)
@@ -69,7 +73,7 @@ impl Points {
         self.places.len().max(self.start + 1)
     }
 
-    fn point_of(&self, place: usize) -> usize {
+    pub fn point_of(&self, place: usize) -> usize {
         self.places.get_index_of(&place).unwrap_or(self.start)
     }
 
@@ -89,7 +93,9 @@ impl Points {
         let process = &self.process;
         [self.places[point]].into_iter().chain(self.passes_through(point)).flat_map(move |from| {
             let moves = process.places[from].moves.iter();
-            moves.filter(move |step| process.regenerates(from, step)).map(|step| step.to)
+            moves
+                .filter(move |step| process.regenerates(from, step) && !step.weight().is_zero())
+                .map(|step| step.to)
         })
     }
 
@@ -114,6 +120,38 @@ impl Points {
         };
         context.spend(places.len())?;
         Ok(context.resolve(course.expect(self.period(places, context), earnings, weighting)?))
+    }
+
+    /// For each of `all` the earnings, what is ever earned from `point` on, weighted by exp(−`s`t).
+    /// `branches` are those at `s`.
+    pub fn ever_earned(
+        &self,
+        point: usize,
+        all: &[Earnings],
+        (branches, s): (&[Vec<(usize, Expr)>], Expr),
+        context: &Context,
+    ) -> Result<Vec<Expr>> {
+        let side = |earnings| {
+            (0..self.len())
+                .map(|point| self.expect(point, earnings, Weighting::at(s), context))
+                .collect::<Result<Vec<Expr>>>()
+        };
+        let sides: Vec<Vec<Expr>> = all.iter().map(side).try_collect()?;
+        if sides.iter().flatten().all(|amount| amount.is_zero()) {
+            return Ok(vec![Expr::zero(); all.len()]);
+        }
+        let (rows, sides) =
+            (Rows::General(branches.to_vec()), sides.into_iter().map(Into::into).collect());
+        let solution = Method::Elimination
+            .solve(Equations { rows, wanted: point, sides }, context.limits())?;
+        let solution = solution
+            .ok_or_else(|| Cause::Undefined.error("a cycle of states takes no time at all"))?;
+        Ok((0..all.len()).map(|index| solution.value(index)).collect())
+    }
+
+    /// The branches of every point, at `s`.
+    pub fn all_branches(&self, s: Expr, context: &Context) -> Result<Vec<Vec<(usize, Expr)>>> {
+        (0..self.len()).map(|point| self.branches(point, Weighting::at(s), context)).collect()
     }
 
     /// The rates from `place`, where no clock runs, to each point.
@@ -146,7 +184,13 @@ impl Points {
             let start = |&(place, probability): &(usize, Expr)| {
                 (self.point_of(place), probability * at_once)
             };
-            return Ok(process.starts.iter().map(start).collect());
+            let starts = process
+                .starts
+                .iter()
+                .map(start)
+                .into_grouping_map()
+                .reduce(|sum, _, next| sum + next);
+            return Ok(starts.into_iter().sorted_by_key(|start| start.0).collect());
         };
         if self.is_markovian(point) {
             let time = Earnings { in_place: &|_| Expr::one(), on_move: &|_, _| Expr::zero() };

@@ -18,10 +18,14 @@ fn is_bounded(law: Law) -> bool {
     law.kind().is_bounded()
 }
 
+fn unshifted(law: Law) -> Law {
+    law.as_shifted().map_or(law, |it| it.1)
+}
+
 impl Process {
     /// The laws of the clocks, with mixtures taken apart.
     fn plain_laws(&self) -> impl Iterator<Item = Law> {
-        self.clocks.iter().flat_map(|clock| clock.law.components()).map(|(_, law)| law)
+        self.clocks.iter().flat_map(|clock| clock.law.components()).map(|(_, law)| unshifted(law))
     }
 
     /// This process with every rate and unbounded law on the time scale of the bounded laws.
@@ -35,9 +39,12 @@ impl Process {
                 *own = rate;
             }
         }
-        let is_tamed = |law: &Law| law.kind().family().is_some() && !is_bounded(*law);
+        let is_tamed = |law: &Law| {
+            (law.kind().family().is_some() || law.is_given_in_time()) && !is_bounded(*law)
+        };
         for clock in &mut plain.clocks {
-            let parts = clock.law.components().into_iter().map(|(_, law)| law).filter(is_tamed);
+            let parts =
+                clock.law.components().into_iter().map(|(_, law)| unshifted(law)).filter(is_tamed);
             let law =
                 parts.fold(clock.law.as_expr(), |law, part| law.substitute(part.as_expr(), tame));
             clock.law = Law::of(law).unwrap_or(clock.law);

@@ -18,6 +18,16 @@ fn names(process: &Process, clocks: impl Iterator<Item = usize>) -> String {
 /// The place that puts `period` outside every kind, and what its clocks do there.
 fn obstacle(period: Period) -> (usize, String) {
     let (process, first) = (period.process, period.first_clocks());
+    let paused = period.places.iter().find(|&&place| !process.places[place].paused.is_empty());
+    if let Some(&place) = paused {
+        let clocks = names(process, process.places[place].paused.iter().copied());
+        return (
+            place,
+            format!(
+                "{clocks} is paused there, and overlaps another clock or is under minimal repair"
+            ),
+        );
+    }
     // Where the first clock is gone and the period still goes on, the cause is plainest.
     let plainest = period.late_starts().max_by_key(|&(from, step)| {
         let outlasts_first = !process.carried(from, step).any(|clock| first.contains(&clock));
@@ -25,7 +35,13 @@ fn obstacle(period: Period) -> (usize, String) {
     });
     let Some((from, step)) = plainest else {
         let clocks = names(process, first.iter().copied());
-        return (period.places[0], format!("{clocks} run together over a cycle of states"));
+        let cause = match first {
+            [_] if period.has_minimal_repair() => {
+                format!("{clocks} is under minimal repair over a cycle of states")
+            }
+            _ => format!("{clocks} run together over a cycle of states"),
+        };
+        return (period.places[0], cause);
     };
     let carried = || process.carried(from, step);
     let running = process.places[step.to].running.iter().copied();
@@ -50,8 +66,8 @@ pub(super) fn no_kind_fits(period: Period) -> Error {
             "with an exponential, Erlang or hyperexponential law for all but one of the clocks, \
              the result is exact",
         );
-    match place.running.first() {
-        Some(&clock) => error.at(&period.process.clocks[clock].span),
+    match place.aged().next() {
+        Some(clock) => error.at(&period.process.clocks[clock].span),
         None => error,
     }
 }

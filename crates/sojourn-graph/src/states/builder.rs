@@ -4,24 +4,40 @@ use std::cmp::Ordering;
 
 use indexmap::IndexMap;
 use petgraph::graph::NodeIndex;
+use petgraph::visit::{Dfs, Reversed};
 use rustc_hash::FxHashMap;
-use sojourn_algebra::{Expr, Name, Parsed, Scope, Zero};
+use sojourn_algebra::{Expr, Law, LawKind, Name, Parsed, Scope, Zero};
 use sojourn_model::{Earned, Event};
 use sojourn_numeric::Evaluate;
 use sojourn_print::brief;
 use sojourn_source::{Cause, Error, Result, Span, Text};
 
-use super::{Clock, DOWN, Reward, StateGraph, Transition, Trigger};
+use super::{Clock, DOWN, Memory, Reward, StateGraph, Transition, Trigger};
 use crate::Setup;
 use crate::slips::{self, split::Splits};
 
 /// Enough for a reader to know a wrong value again.
 const DIGITS_SHOWN: usize = 6;
 
+/// What sets an event off.
+enum Timing {
+    Rate(Parsed),
+    Clock(Parsed),
+    After(Parsed),
+    Instant,
+}
+
+/// Transitions out of one state whose probabilities must add up to 1.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Choice {
+    OfClock(usize),
+    Drawn,
+    Instant,
+}
+
 /// An event with its formulas parsed.
 pub(super) struct ParsedEvent {
-    trigger: Parsed,
-    is_clock: bool,
+    timing: Timing,
     probability: Option<Parsed>,
     /// The number in [`Splits`] of the rate that it takes a share of.
     split: Option<usize>,
@@ -29,16 +45,48 @@ pub(super) struct ParsedEvent {
     restart: Vec<Parsed>,
 }
 
+impl ParsedEvent {
+    pub fn is_instant(&self) -> bool {
+        matches!(self.timing, Timing::Instant)
+    }
+}
+
 pub(super) struct Builder<'a> {
     setup: &'a Setup,
     pub scope: Scope,
     pub states: StateGraph,
-    clock_indices: FxHashMap<Name, usize>,
+    /// By name, and by whether it is drawn: such a time only shares its law with the clock.
+    clock_indices: FxHashMap<(Name, bool), usize>,
     /// Clocks that some transition waits for, as against those that are only restarted.
     awaited: Vec<bool>,
-    /// The outcomes of each clock in each state, and where the last is written.
-    outcomes: IndexMap<(NodeIndex, usize), (Vec<Expr>, Span)>,
+    /// The probabilities of each choice in each state, and where the last is written.
+    outcomes: IndexMap<(NodeIndex, Choice), (Vec<Expr>, Span)>,
     splits: Splits,
+}
+
+/// What `resume` and `minimal_repair` say of the clock `name`. `g` there stands for `g1`, `g2` and so
+/// on, unless it is a clock itself.
+fn memory_of(name: Name, law: Law, setup: &Setup) -> Result<Memory> {
+    let (model, definitions) = (setup.model(), setup.definitions());
+    let is_clock = |name: Name| definitions.vocabulary().is_law(name);
+    let mut memory = Memory::Repeat;
+    for (listed, own) in [(&model.resume, Memory::Resume), (&model.minimal_repair, Memory::Minimal)]
+    {
+        for text in listed {
+            let entry = definitions.name_of(text)?;
+            if entry == name || (name.has_stem(entry) && !is_clock(entry)) {
+                memory = own;
+            }
+        }
+    }
+    if memory == Memory::Minimal
+        && !law.support()[1].is_infinite() | (law.is_continuous() == Some(false))
+    {
+        let error =
+            Cause::Invalid.error(format!("`{name}` would fire without end under minimal repair"));
+        return Err(error.help("its law needs a hazard rate that is finite at every age"));
+    }
+    Ok(memory)
 }
 
 /// Fails if `value` is visibly negative, and notes that it is taken to be positive.
@@ -70,15 +118,16 @@ impl<'a> Builder<'a> {
 
     /// Parses `event`, which happens under `condition` if it is a rule's.
     pub fn parse(&mut self, event: &Event, condition: Option<&Text>) -> Result<ParsedEvent> {
-        let (trigger, is_clock) = match &event.trigger {
-            sojourn_model::Trigger::Rate(rate) => (rate, false),
-            sojourn_model::Trigger::Clock(clock) => (clock, true),
+        let timing = match &event.trigger {
+            sojourn_model::Trigger::Rate(rate) => Timing::Rate(self.scope.parse(rate)?),
+            sojourn_model::Trigger::Clock(clock) => Timing::Clock(self.scope.parse(clock)?),
+            sojourn_model::Trigger::After(law) => Timing::After(self.scope.parse(law)?),
+            sojourn_model::Trigger::Instant => Timing::Instant,
         };
         let label = event.label.as_ref().map(|label| Name::new(&label.value));
         self.states.transition_labels.extend(label);
         Ok(ParsedEvent {
-            trigger: self.scope.parse(trigger)?,
-            is_clock,
+            timing,
             probability: event
                 .probability
                 .as_ref()
@@ -94,12 +143,12 @@ impl<'a> Builder<'a> {
         })
     }
 
-    fn clock(&mut self, formula: &Parsed) -> Result<usize> {
+    fn clock(&mut self, formula: &Parsed, is_drawn: bool) -> Result<usize> {
         let name_it = |error: Error| {
             error.help("a clock is a name; give it a law in `let`, as in `\"g\": \"gamma(2, 3)\"`")
         };
         let (name, span) = (self.scope.name(formula).map_err(name_it)?, &formula.text().span);
-        if let Some(&index) = self.clock_indices.get(&name) {
+        if let Some(&index) = self.clock_indices.get(&(name, is_drawn)) {
             return Ok(index);
         }
         if name.text() == "s" {
@@ -109,8 +158,9 @@ impl<'a> Builder<'a> {
         }
         // A clock has one law in all states, so the state's variables are out of its sight.
         let law = self.setup.scope().clock_law(name).map_err(|error| error.at(span))?;
-        self.clock_indices.insert(name, self.states.clocks.len());
-        self.states.clocks.push(Clock { name, law, span: span.clone() });
+        let memory = if is_drawn { Memory::Repeat } else { memory_of(name, law, self.setup)? };
+        self.clock_indices.insert((name, is_drawn), self.states.clocks.len());
+        self.states.clocks.push(Clock { name, law, memory, span: span.clone() });
         self.awaited.push(false);
         Ok(self.states.clocks.len() - 1)
     }
@@ -155,42 +205,159 @@ impl<'a> Builder<'a> {
         if let (Some(rate), Some(written)) = (event.split, &event.probability) {
             self.splits.add(from, rate, indices, probability, &written.text().span);
         }
-        let trigger = if event.is_clock {
-            let (clock, span) = (
-                self.clock(&event.trigger)?,
-                &event.probability.as_ref().unwrap_or(&event.trigger).text().span,
-            );
-            self.awaited[clock] = true;
-            let entry =
-                self.outcomes.entry((from, clock)).or_insert_with(|| (Vec::new(), span.clone()));
-            entry.0.push(probability);
-            entry.1 = span.clone();
-            Trigger::Clock { clock, probability }
-        } else {
-            Trigger::Rate(self.quantity(&event.trigger, "a rate", from)? * probability)
+        let written = event.probability.as_ref();
+        let trigger = match &event.timing {
+            Timing::Rate(rate) => Trigger::Rate(self.quantity(rate, "a rate", from)? * probability),
+            Timing::Clock(name) => {
+                let clock = self.clock(name, false)?;
+                self.awaited[clock] = true;
+                self.add_outcome(from, Choice::OfClock(clock), probability, written.or(Some(name)));
+                if self.states.clocks[clock].law.kind() == LawKind::Never {
+                    return Ok(None);
+                }
+                Trigger::Clock { clock, probability }
+            }
+            Timing::After(name) => {
+                self.add_outcome(from, Choice::Drawn, probability, written.or(Some(name)));
+                Trigger::Drawn { clock: self.clock(name, true)?, probability }
+            }
+            Timing::Instant => {
+                self.add_outcome(from, Choice::Instant, probability, written);
+                Trigger::Instant(probability)
+            }
         };
-        if probability.is_zero() || matches!(trigger, Trigger::Rate(rate) if rate.is_zero()) {
+        if trigger.weight().is_zero() {
             return Ok(None);
         }
-        let restart =
-            event.restart.iter().map(|formula| self.clock(formula)).collect::<Result<_>>()?;
+        let restart = event
+            .restart
+            .iter()
+            .map(|formula| self.clock(formula, false))
+            .collect::<Result<_>>()?;
         Ok(Some(Transition { trigger, label: event.label, restart }))
     }
 
-    fn check_clocks(&self) -> Result<()> {
-        let StateGraph { graph, clocks, .. } = &self.states;
-        for ((state, clock), (outcomes, span)) in &self.outcomes {
+    fn add_outcome(
+        &mut self,
+        from: NodeIndex,
+        choice: Choice,
+        probability: Expr,
+        written: Option<&Parsed>,
+    ) {
+        let Some(span) = written.map(|it| &it.text().span) else { return };
+        let entry =
+            self.outcomes.entry((from, choice)).or_insert_with(|| (Vec::new(), span.clone()));
+        entry.0.push(probability);
+        entry.1 = span.clone();
+    }
+
+    /// Whether `state` has a transition that takes no time, even if its probability is zero.
+    pub fn is_instant(&self, state: NodeIndex) -> bool {
+        self.outcomes.contains_key(&(state, Choice::Instant))
+    }
+
+    /// Starts the model in a new state, from which it goes at once to each of `states`.
+    pub fn start_at_random(&mut self, states: &[(NodeIndex, &Text)]) -> Result<()> {
+        let StateGraph { graph, labels, .. } = &mut self.states;
+        let mut name = "start".to_owned();
+        while graph.node_weights().any(|known| *known == name) {
+            name.push('_');
+        }
+        let start = graph.add_node(name);
+        labels.values_mut().for_each(|has| has.push(false));
+        (self.states.start, self.states.starts_at_random) = (start, true);
+        for &(state, written) in states {
+            let written = self.scope.parse(written)?;
+            let probability = self.probability(&written, start)?;
+            self.add_outcome(start, Choice::Instant, probability, Some(&written));
+            if !probability.is_zero() {
+                self.states.graph.add_edge(
+                    start,
+                    state,
+                    Transition::new(Trigger::Instant(probability), None),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn check_choices(&self) -> Result<()> {
+        let StateGraph { graph, clocks, start, starts_at_random, .. } = &self.states;
+        for (&(state, choice), (outcomes, span)) in &self.outcomes {
             let total: Expr = outcomes.iter().copied().sum();
             let adds_up = (total - Expr::one()).zero_test();
-            if adds_up != Zero::Yes {
-                let doubt = if adds_up == Zero::No { "not" } else { "which need not be" };
-                let (name, state, total) = (clocks[*clock].name, &graph[*state], brief(total));
-                let error = Cause::Invalid.error(format!(
-                    "the outcomes of clock `{name}` in state `{state}` add up to {total}, {doubt} 1"
-                ))
+            if adds_up == Zero::Yes {
+                continue;
+            }
+            let name = &graph[state];
+            let what = match choice {
+                Choice::OfClock(clock) => {
+                    format!("the outcomes of clock `{}` in state `{name}`", clocks[clock].name)
+                }
+                Choice::Drawn => format!("the probabilities with `after` out of state `{name}`"),
+                Choice::Instant if *starts_at_random && state == *start => {
+                    "the probabilities under `start`".to_owned()
+                }
+                Choice::Instant => format!("the choices that take no time in state `{name}`"),
+            };
+            let doubt = if adds_up == Zero::No { "not" } else { "which need not be" };
+            let error = Cause::Invalid
+                .error(format!("{what} add up to {}, {doubt} 1", brief(total)))
                 .at(span);
+            let error = error.help("give each outcome a `probability`, such as `p` and `1 - p`");
+            return Err(match choice {
+                Choice::OfClock(clock) if total.as_integer() > Some(1) => error.help(format!(
+                    "two crews need a second clock: put `\"{0}_b\": \"{0}\"` in `let` for one with the same law",
+                    clocks[clock].name
+                )),
+                Choice::Instant if outcomes.len() == 1 => error.help("for a transition that takes time, add `rate`, `clock` or `after`"),
+                _ => error,
+            });
+        }
+        Ok(())
+    }
+
+    /// Fails if a state that is left at once has another transition, or no way to one that is not.
+    fn check_instants(&self) -> Result<()> {
+        let (graph, instants) =
+            (&self.states.graph, || self.outcomes.iter().filter(|it| it.0.1 == Choice::Instant));
+        let mut takes_time = Dfs::empty(graph);
+        if instants().next().is_some() {
+            takes_time.stack.extend(graph.node_indices().filter(|&state| !self.is_instant(state)));
+            while takes_time.next(Reversed(graph)).is_some() {}
+        }
+        for (&(state, _), (_, span)) in instants() {
+            let name = &graph[state];
+            let fault = if graph
+                .edges(state)
+                .any(|edge| !matches!(edge.weight().trigger, Trigger::Instant(_)))
+            {
+                format!(
+                    "state `{name}` has a choice that takes no time, so its other transitions never happen"
+                )
+            } else if !takes_time.discovered[state.index()] {
+                format!(
+                    "state `{name}` is in a cycle of choices that take no time, with no way out"
+                )
+            } else {
+                continue;
+            };
+            return Err(Cause::Invalid.error(fault).at(span));
+        }
+        Ok(())
+    }
+
+    fn check_clocks(&self) -> Result<()> {
+        let (clocks, model) = (&self.states.clocks, self.setup.model());
+        for text in model.resume.iter().chain(&model.minimal_repair) {
+            let (name, known) =
+                (self.setup.definitions().name_of(text)?, self.setup.definitions().vocabulary());
+            if !known.is_law(name) && !known.is_law(Name::new(&format!("{name}1"))) {
+                let error = Cause::UnknownName
+                    .error(format!("no transition has the clock `{name}`"))
+                    .at(&text.span);
                 return Err(
-                    error.help("give each outcome a `probability`, such as `p` and `1 - p`")
+                    error.suggest(&name.text(), clocks.iter().map(|clock| clock.name.text()))
                 );
             }
         }
@@ -208,10 +375,18 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Checks the whole, and adds the rewards. `enter` makes a state's variables known to a scope.
-    pub fn finish(mut self, enter: impl Fn(&mut Scope, NodeIndex)) -> Result<StateGraph> {
+    /// Checks the whole.
+    pub fn check(&self) -> Result<()> {
+        self.check_choices()?;
+        self.check_instants()?;
         self.check_clocks()?;
         slips::report(self.splits.slips(&self.states), &mut self.setup.notes());
+        Ok(())
+    }
+
+    /// Checks the whole, and adds the rewards. `enter` makes a state's variables known to a scope.
+    pub fn finish(mut self, enter: impl Fn(&mut Scope, NodeIndex)) -> Result<StateGraph> {
+        self.check()?;
         for reward in &self.setup.model().rewards {
             let graph = &self.states.graph;
             let mut total = Reward {

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use indexmap::IndexSet;
 use petgraph::graph::NodeIndex;
 use rustc_hash::FxBuildHasher;
-use sojourn_algebra::{Name, Parsed, Scope};
+use sojourn_algebra::{Expr, Name, Parsed, Scope};
 use sojourn_model::{Family, Rule};
 use sojourn_source::{Cause, Error, Limit, Result, Text, progress};
 
@@ -31,11 +31,11 @@ struct ParsedRule {
 struct Unfolding<'a> {
     builder: Builder<'a>,
     variables: Vec<Name>,
-    seen: IndexSet<Box<[i64]>, FxBuildHasher>,
+    seen: Seen,
     tries: usize,
 }
 
-fn variable_index(variables: &[Name], name: Name, text: &Text) -> Result<usize> {
+pub(super) fn variable_index(variables: &[Name], name: Name, text: &Text) -> Result<usize> {
     let unknown = || {
         Cause::UnknownName
             .error(format!("unknown variable `{name}`"))
@@ -46,12 +46,17 @@ fn variable_index(variables: &[Name], name: Name, text: &Text) -> Result<usize> 
 }
 
 /// The values that `--from` or `--to` gives, as in `i=2, done=0`; with one variable, `2` will do.
-fn assignments(text: &Text, variables: &[Name], scope: &mut Scope) -> Result<Vec<(usize, i64)>> {
+fn assignments(
+    text: &Text,
+    variables: &[Name],
+    setup: &Setup,
+    read: &mut dyn FnMut(&Text) -> Result<Expr>,
+) -> Result<Vec<(usize, Expr)>> {
     let part = |value: &str| Text { value: value.trim().to_owned(), span: text.span.clone() };
-    let read = |piece: &str| {
+    let assignment = |piece: &str| {
         let (index, value) = match piece.split_once('=') {
             Some((name, value)) => (
-                variable_index(variables, scope.definitions().name_of(&part(name))?, text)?,
+                variable_index(variables, setup.definitions().name_of(&part(name))?, text)?,
                 value.trim_start_matches('='),
             ),
             None if variables.len() == 1 => (0, piece),
@@ -65,9 +70,9 @@ fn assignments(text: &Text, variables: &[Name], scope: &mut Scope) -> Result<Vec
                     )));
             }
         };
-        Ok((index, scope.integer(&scope.parse(&part(value))?)?))
+        Ok((index, read(&part(value))?))
     };
-    text.value.split(',').map(read).collect()
+    text.value.split(',').map(assignment).collect()
 }
 
 fn name_of(variables: &[Name], values: &[i64]) -> String {
@@ -157,48 +162,88 @@ impl Unfolding<'_> {
     }
 }
 
-pub(crate) fn unfold(family: &Family, setup: &Setup) -> Result<StateGraph> {
-    progress::begin("unfolding states");
-    let (overrides, definitions, mut builder) =
-        (setup.overrides(), setup.definitions(), Builder::new(setup));
-    let (mut variables, mut start) = (Vec::new(), Vec::new());
-    for (text, value) in &family.variables {
-        let name = definitions.name_of(text)?;
-        if let Some(formula) = definitions.formula(name) {
-            let error = Cause::Invalid
-                .error(format!("`{name}` is a variable of the state, and cannot be defined or set"))
-                .at(&formula.text().span);
-            return Err(error.help(format!("`--from {name}=VALUE` chooses the start")));
+/// The variables of a family, with their values at the start and, under `--to`, in failure.
+pub(super) struct Variables {
+    pub names: Vec<Name>,
+    pub start: Vec<Expr>,
+    pub target: Option<Vec<(usize, Expr)>>,
+}
+
+impl Variables {
+    /// `read` gives the value of a formula, which for a family of a known size is a whole number.
+    pub fn new(
+        family: &Family,
+        setup: &Setup,
+        read: &mut dyn FnMut(&Text) -> Result<Expr>,
+    ) -> Result<Self> {
+        let (overrides, definitions) = (setup.overrides(), setup.definitions());
+        let (mut variables, mut start) = (Vec::new(), Vec::new());
+        for (text, value) in &family.variables {
+            let name = definitions.name_of(text)?;
+            if let Some(formula) = definitions.formula(name) {
+                let error = Cause::Invalid
+                    .error(format!(
+                        "`{name}` is a variable of the state, and cannot be defined or set"
+                    ))
+                    .at(&formula.text().span);
+                return Err(error.help(format!("`--from {name}=VALUE` chooses the start")));
+            }
+            variables.push(name);
+            start.push(read(value)?);
         }
-        variables.push(name);
-        start.push(builder.scope.integer(&builder.scope.parse(value)?)?);
+        if let Some(from) = &overrides.from {
+            assignments(from, &variables, setup, read)?
+                .into_iter()
+                .for_each(|(index, value)| start[index] = value);
+        }
+        let target =
+            overrides.to.as_ref().map(|to| assignments(to, &variables, setup, read)).transpose()?;
+        Ok(Self { names: variables, start, target })
     }
-    if let Some(from) = &overrides.from {
-        assignments(from, &variables, &mut builder.scope)?
-            .into_iter()
-            .for_each(|(index, value)| start[index] = value);
+
+    /// Those of a family whose size is known.
+    pub fn known(family: &Family, setup: &Setup) -> Result<Self> {
+        let mut scope = setup.scope();
+        Self::new(family, setup, &mut |text| Ok(scope.integer(&scope.parse(text)?)?.into()))
     }
-    let target = overrides
-        .to
-        .as_ref()
-        .map(|to| assignments(to, &variables, &mut builder.scope))
-        .transpose()?;
-    let mut unfolding = Unfolding { builder, variables, seen: IndexSet::default(), tries: 0 };
-    let rules =
-        family.rules.iter().map(|rule| unfolding.parse(rule)).collect::<Result<Vec<_>>>()?;
-    unfolding.builder.states.start = unfolding.state(start.into())?;
+}
+
+/// The values of the variables in each state.
+pub(super) type Seen = IndexSet<Box<[i64]>, FxBuildHasher>;
+
+/// The states that `rules` reach from the start, with no labels or rewards yet.
+pub(super) fn explore<'a, 'r>(
+    rules: impl Iterator<Item = &'r Rule>,
+    variables: &Variables,
+    setup: &'a Setup,
+) -> Result<(Builder<'a>, Seen)> {
+    progress::begin("unfolding states");
+    let (builder, start) =
+        (Builder::new(setup), variables.start.iter().filter_map(|it| it.as_integer()));
+    let mut unfolding =
+        Unfolding { builder, variables: variables.names.clone(), seen: Seen::default(), tries: 0 };
+    let rules = rules.map(|rule| unfolding.parse(rule)).collect::<Result<Vec<_>>>()?;
+    let (instant, timed): (Vec<_>, Vec<_>) = rules.iter().partition(|rule| rule.event.is_instant());
+    unfolding.builder.states.start = unfolding.state(start.collect())?;
     let (mut next, mut bound) = (0, Vec::new());
     while let Some(values) = unfolding.seen.get_index(next) {
+        let state = NodeIndex::new(next);
         bound.clear();
         bound.extend(unfolding.variables.iter().copied().zip(values.iter().copied()));
-        rules
-            .iter()
-            .try_for_each(|rule| unfolding.apply(rule, NodeIndex::new(next), &mut bound))?;
+        instant.iter().try_for_each(|rule| unfolding.apply(rule, state, &mut bound))?;
+        if instant.is_empty() || !unfolding.builder.is_instant(state) {
+            timed.iter().try_for_each(|rule| unfolding.apply(rule, state, &mut bound))?;
+        }
         next += 1;
         progress::reach(next);
     }
+    Ok((unfolding.builder, unfolding.seen))
+}
 
-    let Unfolding { mut builder, variables, seen, .. } = unfolding;
+pub(crate) fn unfold(family: &Family, setup: &Setup) -> Result<StateGraph> {
+    let (overrides, variables) = (setup.overrides(), Variables::known(family, setup)?);
+    let (mut builder, seen) = explore(family.rules.iter(), &variables, setup)?;
+    let Variables { names: variables, target, .. } = variables;
     let enter = |scope: &mut Scope, state: NodeIndex| {
         scope.set_variables(variables.iter().copied().zip(seen[state.index()].iter().copied()))
     };
@@ -214,8 +259,9 @@ pub(crate) fn unfold(family: &Family, setup: &Setup) -> Result<StateGraph> {
             .insert(label.value.clone(), (0..seen.len()).map(holds).collect::<Result<_>>()?);
     }
     if let Some(target) = target {
-        let is_target =
-            seen.iter().map(|values| target.iter().all(|&(index, value)| values[index] == value));
+        let is_target = seen.iter().map(|values| {
+            target.iter().all(|&(index, value)| Some(values[index]) == value.as_integer())
+        });
         builder.states.labels.insert(DOWN.to_owned(), is_target.collect());
     }
     builder.finish(enter)

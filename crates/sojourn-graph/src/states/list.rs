@@ -5,7 +5,7 @@ use itertools::Itertools;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::Dfs;
 use sojourn_algebra::{Name, Scope};
-use sojourn_model::StateList;
+use sojourn_model::{Start, StateList};
 use sojourn_source::{Cause, Limit, Result, Text, WarningCause};
 
 use super::StateGraph;
@@ -43,11 +43,12 @@ fn chosen(states: &StateGraph, condition: &Text, scope: &mut Scope) -> Result<Ve
 fn warn_of_unreachable(
     names: &IndexSet<&str>,
     ends: &[(NodeIndex, NodeIndex)],
-    start: NodeIndex,
+    starts: &[NodeIndex],
     setup: &Setup,
 ) {
     let graph = DiGraph::<(), ()>::from_edges(ends);
-    let mut search = Dfs::new(&graph, start);
+    let mut search = Dfs::empty(&graph);
+    search.stack.extend(starts);
     while search.next(&graph).is_some() {}
     let lost: Vec<usize> = search.discovered.zeroes().collect();
     if !lost.is_empty() {
@@ -61,7 +62,7 @@ fn warn_of_unreachable(
         let noun = if lost.len() == 1 { "state" } else { "states" };
         setup.notes().warn(WarningCause::Unreachable.warning(format!(
             "{noun} {shown}{more} cannot be reached from the start, `{}`",
-            names[start.index()]
+            starts.iter().map(|start| names[start.index()]).join("` or `")
         )));
     }
 }
@@ -75,7 +76,7 @@ pub(crate) fn build(list: &StateList, setup: &Setup) -> Result<StateGraph> {
         .map(|name| name.value.as_str())
         .collect();
     if names.is_empty() {
-        names.insert(&list.start.value);
+        names.extend(list.start.states().iter().map(|state| state.value.as_str()));
     }
     setup.limits().check(Limit::States, names.len())?;
     names.iter().for_each(|&name| _ = builder.states.graph.add_node(name.to_owned()));
@@ -88,8 +89,8 @@ pub(crate) fn build(list: &StateList, setup: &Setup) -> Result<StateGraph> {
         };
         names.get_index_of(name.value.as_str()).map(NodeIndex::new).ok_or_else(unknown)
     };
-    let start = find(&list.start)?;
-    builder.states.start = overrides.from.as_ref().map_or(Ok(start), find)?;
+    let starts: Vec<NodeIndex> = list.start.states().into_iter().map(find).try_collect()?;
+    builder.states.start = overrides.from.as_ref().map_or(Ok(starts[0]), find)?;
     let mut ends = Vec::new();
     for written in &list.transitions {
         let (from, to, event) =
@@ -100,7 +101,7 @@ pub(crate) fn build(list: &StateList, setup: &Setup) -> Result<StateGraph> {
         }
     }
     if !ends.is_empty() {
-        warn_of_unreachable(&names, &ends, start, setup);
+        warn_of_unreachable(&names, &ends, &starts, setup);
     }
     for (label, members) in &list.labels {
         let mut states = vec![false; names.len()];
@@ -116,6 +117,11 @@ pub(crate) fn build(list: &StateList, setup: &Setup) -> Result<StateGraph> {
     slips::report(slips::dead_end::slips(list, &ends, &builder.states), &mut setup.notes());
     if let Some(target) = &overrides.to {
         builder.states.stop_at(find(target)?);
+    }
+    if let (Start::Distribution(states), None) = (&list.start, &overrides.from) {
+        builder.start_at_random(
+            &starts.into_iter().zip(states.iter().map(|it| &it.1)).collect_vec(),
+        )?;
     }
     builder.finish(|_, _| ())
 }

@@ -3,6 +3,8 @@
 pub(crate) mod builder;
 pub(crate) mod family;
 pub(crate) mod list;
+pub(crate) mod open;
+pub(crate) mod parts;
 pub(crate) mod prism;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -32,13 +34,42 @@ pub enum Trigger {
         /// The probability of this outcome, which is not zero.
         probability: Expr,
     },
+    /// The end of a time that starts when the state is entered, if this transition is drawn then.
+    Drawn {
+        /// The index of that time in [`StateGraph::clocks`].
+        clock: usize,
+        /// The probability of drawing it, which is not zero.
+        probability: Expr,
+    },
+    /// Nothing: it takes no time, and has this probability, which is not zero.
+    Instant(Expr),
 }
 
 impl Trigger {
-    /// The rate, or the probability of this outcome of the clock.
-    pub fn weight(self) -> Expr {
-        let (Trigger::Rate(weight) | Trigger::Clock { probability: weight, .. }) = self;
-        weight
+    /// The rate or the probability.
+    pub fn weight(mut self) -> Expr {
+        *self.weight_mut()
+    }
+
+    pub(crate) fn weight_mut(&mut self) -> &mut Expr {
+        match self {
+            Trigger::Rate(weight) | Trigger::Instant(weight) => weight,
+            Trigger::Clock { probability, .. } | Trigger::Drawn { probability, .. } => probability,
+        }
+    }
+
+    /// The same with its weight times `factor`.
+    pub(crate) fn times(mut self, factor: Expr) -> Self {
+        *self.weight_mut() = self.weight() * factor;
+        self
+    }
+
+    /// The clock whose end it waits for, if any.
+    pub fn clock(self) -> Option<usize> {
+        match self {
+            Trigger::Rate(_) | Trigger::Instant(_) => None,
+            Trigger::Clock { clock, .. } | Trigger::Drawn { clock, .. } => Some(clock),
+        }
     }
 }
 
@@ -54,6 +85,24 @@ pub struct Transition {
     pub restart: Vec<usize>,
 }
 
+impl Transition {
+    /// A transition that restarts no clock.
+    pub fn new(trigger: Trigger, label: Option<Name>) -> Self {
+        Self { trigger, label, restart: Vec::new() }
+    }
+}
+
+/// When a clock keeps its age, besides while it runs. A restart always ends it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Memory {
+    /// At no other time: preemptive repeat.
+    Repeat,
+    /// While it does not run: preemptive resume.
+    Resume,
+    /// Then, and when it fires, so that it fires at its hazard rate: minimal repair.
+    Minimal,
+}
+
 /// A duration that keeps its age while it runs.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -62,8 +111,17 @@ pub struct Clock {
     pub name: Name,
     /// Its law.
     pub law: Law,
+    /// When else it keeps its age.
+    pub memory: Memory,
     /// Where it is first used.
     pub span: Span,
+}
+
+impl Clock {
+    /// A clock that keeps its age only while it runs.
+    pub fn new(name: Name, law: Law, span: Span) -> Self {
+        Self { name, law, memory: Memory::Repeat, span }
+    }
 }
 
 /// What is earned.
@@ -115,6 +173,10 @@ pub struct StateGraph {
     pub graph: DiGraph<String, Transition>,
     /// The state at time 0, with every clock fresh.
     pub start: NodeIndex,
+    /// Whether that state only stands for an initial distribution, and is none of the model's.
+    pub starts_at_random: bool,
+    /// Whether time goes in steps: every transition is on the one clock, whose time is 1.
+    pub is_discrete: bool,
     /// The clocks that transitions refer to.
     pub clocks: Vec<Clock>,
     /// For each label, whether each state has it.
@@ -129,7 +191,7 @@ pub struct StateGraph {
     pub(crate) rewards_in_order: Vec<String>,
 }
 
-fn unknown<S: AsRef<str>>(
+pub(crate) fn unknown<S: AsRef<str>>(
     what: &str,
     name: &Text,
     known: impl Iterator<Item = S> + Clone,
@@ -150,11 +212,41 @@ fn unknown<S: AsRef<str>>(
     }
 }
 
+fn no_down<'a>(labels: impl Iterator<Item = &'a String>) -> Error {
+    Cause::Invalid
+        .error("the model does not say which states are down")
+        .suggest(DOWN, labels)
+        .help("give it a label `down`, or use `--to STATE` or `--label down=CONDITION`")
+}
+
 impl StateGraph {
     /// Whether no rate, probability or law has a symbol in it.
     pub fn is_numeric(&self) -> bool {
         self.graph.edge_weights().all(|transition| transition.trigger.weight().is_constant())
             && self.clocks.iter().all(|clock| clock.law.as_expr().unknowns().is_empty())
+    }
+
+    /// Whether `state` is left at once.
+    pub fn is_instant(&self, state: NodeIndex) -> bool {
+        self.graph
+            .edges(state)
+            .next()
+            .is_some_and(|edge| matches!(edge.weight().trigger, Trigger::Instant(_)))
+    }
+
+    /// One per unit of time, in any state.
+    pub fn time(&self) -> Reward {
+        Reward::time_in(self.graph.node_indices().map(|_| true))
+    }
+
+    /// One per unit of time in each state that is up, or else in each that is down.
+    pub fn time_spent(&self, up: bool) -> Result<Reward> {
+        Ok(Reward::time_in(self.down()?.iter().map(|&is_down| is_down != up)))
+    }
+
+    /// One for each move from an up state to a down one.
+    pub fn failures(&self) -> Result<Reward> {
+        Ok(Reward::count_of(self.entries(self.down()?)))
     }
 
     /// The transitions out of `state`, in the order of the model.
@@ -180,13 +272,7 @@ impl StateGraph {
 
     /// Whether each state is down.
     pub fn down(&self) -> Result<&[bool]> {
-        let missing = || {
-            Cause::Invalid
-                .error("the model does not say which states are down")
-                .suggest(DOWN, self.labels.keys())
-                .help("give it a label `down`, or use `--to STATE` or `--label down=CONDITION`")
-        };
-        self.labels.get(DOWN).map(Vec::as_slice).ok_or_else(missing)
+        self.labels.get(DOWN).map(Vec::as_slice).ok_or_else(|| no_down(self.labels.keys()))
     }
 
     /// Whether each state has the label `name`, or else is the state of that name.
@@ -237,10 +323,13 @@ impl StateGraph {
 
     /// Whether each transition enters the set `states` from outside it.
     pub fn entries(&self, states: &[bool]) -> Vec<bool> {
+        let is_outside = |state: NodeIndex| {
+            !(states[state.index()] || self.starts_at_random && state == self.start)
+        };
         self.graph
             .raw_edges()
             .iter()
-            .map(|edge| !states[edge.source().index()] && states[edge.target().index()])
+            .map(|edge| is_outside(edge.source()) && states[edge.target().index()])
             .collect()
     }
 

@@ -37,6 +37,8 @@ pub(crate) fn explore(setup: &Setup) -> Result<StateGraph> {
         graph,
         start: NodeIndex::new(0),
         clocks: Vec::new(),
+        starts_at_random: false,
+        is_discrete: false,
         labels: chain.labels.into_iter().map(label).chain(down).collect(),
         built_in_labels: chain.built_in_labels.into_iter().map(label).collect(),
         transition_labels: chain.actions.into_iter().collect(),

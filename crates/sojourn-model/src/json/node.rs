@@ -26,6 +26,10 @@ impl<'a> Node<'a> {
         Span::new(self.source, self.value.start()..self.value.end())
     }
 
+    pub fn is_object(self) -> bool {
+        self.properties().is_some()
+    }
+
     /// A name or formula. A number keeps the digits that were typed.
     pub fn text(self) -> Result<Text> {
         let text = self.scalar("a name or formula")?;

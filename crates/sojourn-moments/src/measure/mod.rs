@@ -1,8 +1,10 @@
 //! The measures as a type, and their meaning in queries.
 
+pub(crate) mod open;
 mod row;
 mod table;
 
+use sojourn_graph::System;
 use std::fmt::Write;
 use std::sync::Arc;
 
@@ -10,6 +12,7 @@ use sojourn_algebra::{Arguments, Definitions, Expr, Measures, Scope, Store};
 use sojourn_source::{Cause, Result};
 
 use crate::analysis::Analysis;
+use crate::lowest_terms::LowestTerms;
 use row::Row;
 pub use row::{Kind, Symbol};
 pub use table::Measure;
@@ -50,6 +53,11 @@ impl Measure {
 
     fn parameters(self) -> &'static str {
         self.row().signature.1
+    }
+
+    /// Whether it presumes that the system goes on failing and being repaired.
+    fn is_of_failures(self) -> bool {
+        self.kind() == Kind::LongRun && self.parameters().is_empty()
     }
 
     /// What it tells of.
@@ -93,16 +101,40 @@ impl Analysis {
     }
 }
 
+impl Analysis {
+    /// `measure` from the parts of a family, for any size of it, or else from its graph.
+    pub(crate) fn derive(&self, measure: Measure, arguments: &mut Arguments) -> Result<Expr> {
+        if let Some(value) =
+            self.split().and_then(|split| open::derive(split, measure, arguments).ok())
+        {
+            if let (Some(System::States(_)), true) = (self.unfolded()?, measure.is_of_failures()) {
+                self.warn_of_long_run()?;
+            }
+            return Ok(value);
+        }
+        if let Some(family) = self.any_size() {
+            return family.derive(measure, arguments);
+        }
+        self.system()?;
+        let model = if measure.row().is_by_means { self.by_means() } else { self };
+        model.by_cases(&mut |case| (measure.row().derive)(case, arguments))
+    }
+}
+
 impl Measures for Analysis {
     fn measure(&self, name: &str, arguments: &mut Arguments<'_>) -> Result<Expr> {
         let has_arguments = arguments.count() > 0;
         let measure = Measure::named(name, has_arguments)
             .ok_or_else(|| Cause::Unsupported.error(format!("`{name}` cannot be derived")))?;
-        let mut derive = || self.by_cases(&mut |case| (measure.row().derive)(case, arguments));
+        let mut derive = || self.derive(measure, arguments);
         if has_arguments { derive() } else { self.remembered(measure.name(), derive) }
     }
 
     fn under(&self, definitions: Arc<Definitions>) -> Arc<dyn Measures> {
-        Arc::new(Self::new(self.setup().under(definitions), self.style()))
+        Arc::new(Analysis::under(self, self.setup().under(definitions)))
+    }
+
+    fn to_lowest_order(self: Arc<Self>, small: &[Expr]) -> Option<Arc<dyn Measures>> {
+        Some(Arc::new(LowestTerms::new(self, small)?))
     }
 }

@@ -44,13 +44,22 @@ pub(super) struct Row {
     pub kind: Kind,
     pub derive: Derive,
     pub symbol: Option<Symbol>,
+    /// Whether the length of a step of a discrete time enters it only through its mean.
+    pub is_by_means: bool,
     /// What parts it from the measure before it on its line of help.
     pub separator: &'static str,
 }
 
 impl Row {
     pub const fn new(name: &'static str, kind: Kind, derive: Derive) -> Self {
-        Self { signature: (name, ""), kind, derive, symbol: None, separator: ", " }
+        Self {
+            signature: (name, ""),
+            kind,
+            derive,
+            symbol: None,
+            is_by_means: false,
+            separator: ", ",
+        }
     }
 
     /// One in capitals is a label, a state or a reward, and `t` is a time.
@@ -61,6 +70,10 @@ impl Row {
     /// In `latex`, `#` stands for the argument.
     pub const fn shown(self, latex: &'static str, lookalikes: &'static [&'static str]) -> Self {
         Self { symbol: Some(Symbol { latex, lookalikes }), ..self }
+    }
+
+    pub const fn by_means(self) -> Self {
+        Self { is_by_means: true, ..self }
     }
 
     pub const fn listed_after(self, separator: &'static str) -> Self {

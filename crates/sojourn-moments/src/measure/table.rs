@@ -7,6 +7,7 @@ use sojourn_algebra::{Arguments, Expr};
 use sojourn_graph::{Reward, Weighting};
 use sojourn_numeric::Tally;
 use sojourn_source::{Cause, Result};
+use std::cmp::Ordering;
 
 use super::row::Kind::{AtTime, LongRun, Step, Transform, UntilFailure};
 use super::row::{Row, measures};
@@ -20,9 +21,13 @@ measures! {
     "of the time to the first failure" {
         Transform: Row::new("transform", Transform, transform).shown(r"\varphi(s)", &["varphi"]),
     }
-    "its moments" {
-        Mttf: Row::new("mttf", UntilFailure, mttf).shown(r"\mathrm{MTTF}", &["MTTF"]),
-        Mtsf: Row::new("mtsf", UntilFailure, mttf).shown(r"\mathrm{MTSF}", &["MTSF"]),
+    "of the number of steps, in a discrete time" {
+        GeneratingFunction: Row::new("generating_function", UntilFailure, generating_function)
+            .taking("z").shown("G(#)", &["G"]),
+    }
+    "the moments of that time" {
+        Mttf: Row::new("mttf", UntilFailure, mttf).by_means().shown(r"\mathrm{MTTF}", &["MTTF"]),
+        Mtsf: Row::new("mtsf", UntilFailure, mttf).by_means().shown(r"\mathrm{MTSF}", &["MTSF"]),
         Moment: Row::new("moment", UntilFailure, moment)
             .taking("k").shown(r"\mathrm{E}[T^{#}]", &["T"]),
         Variance: Row::new("variance", UntilFailure, variance)
@@ -44,8 +49,8 @@ measures! {
         Quantile: Row::new("quantile", UntilFailure, quantile).taking("p"),
     }
     "that the first down state has the label; the mttf then" {
-        First: Row::new("first", UntilFailure, first).taking("LABEL"),
-        MttfGiven: Row::new("mttf_given", UntilFailure, mttf_given).taking("LABEL"),
+        First: Row::new("first", UntilFailure, first).by_means().taking("LABEL"),
+        MttfGiven: Row::new("mttf_given", UntilFailure, mttf_given).by_means().taking("LABEL"),
     }
     "of being in labelled states at a time" {
         Probability: Row::new("probability", AtTime, probability).taking("LABEL, t"),
@@ -70,27 +75,29 @@ measures! {
             .shown("A^{*}(s)", &["A", "A_star"]),
     }
     "long-run share of time up, or in labelled states" {
-        Availability: Row::new("availability", LongRun, availability).shown("A", &["A"]),
-        Fraction: Row::new("fraction", LongRun, fraction).taking("LABEL").shown(r"\operatorname{Pr}(#)", &["Pr"]),
+        Availability: Row::new("availability", LongRun, availability).by_means().shown("A", &["A"]),
+        Fraction: Row::new("fraction", LongRun, fraction).by_means().taking("LABEL")
+            .shown(r"\operatorname{Pr}(#)", &["Pr"]),
     }
     "long-run share of time down" {
-        Unavailability: Row::new("unavailability", LongRun, unavailability),
+        Unavailability: Row::new("unavailability", LongRun, unavailability).by_means(),
     }
     "labelled transitions per unit of time" {
-        Frequency: Row::new("frequency", LongRun, frequency).taking("LABEL").shown(r"\operatorname{Fr}(#)", &["Fr"]),
+        Frequency: Row::new("frequency", LongRun, frequency).by_means().taking("LABEL")
+            .shown(r"\operatorname{Fr}(#)", &["Fr"]),
     }
     "mean time between failures, and its up and down parts" {
-        Mtbf: Row::new("mtbf", LongRun, mtbf).shown(r"\mathrm{MTBF}", &["MTBF"]),
-        Mut: Row::new("mut", LongRun, mean_up_time).shown(r"\mathrm{MUT}", &["MUT"]),
-        Mdt: Row::new("mdt", LongRun, mean_down_time).shown(r"\mathrm{MDT}", &["MDT"]),
-        Mttr: Row::new("mttr", LongRun, mean_down_time)
+        Mtbf: Row::new("mtbf", LongRun, mtbf).by_means().shown(r"\mathrm{MTBF}", &["MTBF"]),
+        Mut: Row::new("mut", LongRun, mean_up_time).by_means().shown(r"\mathrm{MUT}", &["MUT"]),
+        Mdt: Row::new("mdt", LongRun, mean_down_time).by_means().shown(r"\mathrm{MDT}", &["MDT"]),
+        Mttr: Row::new("mttr", LongRun, mean_down_time).by_means()
             .shown(r"\mathrm{MTTR}", &["MTTR"]).listed_after(" or "),
     }
     "per unit of time in the long run; until failure" {
-        Average: Row::new("average", LongRun, average).taking("REWARD"),
-        Total: Row::new("total", UntilFailure, total).taking("REWARD"),
+        Average: Row::new("average", LongRun, average).by_means().taking("REWARD"),
+        Total: Row::new("total", UntilFailure, total).by_means().taking("REWARD"),
     }
-    "a gain q_ij(s); a mean stay" {
+    "a gain q_ij(s); a mean sojourn time" {
         Branch: Row::new("branch", Step, branch).taking("FROM, TO"),
         MeanSojournTime: Row::new("stay", Step, mean_sojourn_time).taking("STATE"),
     }
@@ -106,6 +113,32 @@ fn gain(model: &Analysis, arguments: &mut Arguments) -> Result<Expr> {
 
 fn transform(model: &Analysis, _: &mut Arguments) -> Result<Expr> {
     model.transform(model.s()?, true)
+}
+
+/// With exponential steps, each has the transform 1/(1 + s), which is z.
+fn generating_function(model: &Analysis, arguments: &mut Arguments) -> Result<Expr> {
+    let z = arguments.number(0)?;
+    if model.flow()?.is_some() || !model.states()?.is_discrete {
+        let error = Cause::Unsupported
+            .error("a generating function needs a discrete time, as a `dtmc` has");
+        return Err(error.help("`transform` is its counterpart, with exp(-s) for z"));
+    }
+    let (chain, variable) = (model.by_means(), Expr::symbol("#z"));
+    match z.constant_sign().zip((Expr::one() - z).constant_sign()) {
+        Some((Ordering::Greater, Ordering::Greater | Ordering::Equal)) => {
+            chain.transform(z.powi(-1) - Expr::one(), false)
+        }
+        _ => {
+            let in_variable = chain
+                .transform(Expr::s(), false)?
+                .substitute(Expr::s(), variable.powi(-1) - Expr::one());
+            if z.is_constant() {
+                in_variable.limit(variable, z)
+            } else {
+                Ok(in_variable.substitute(variable, z))
+            }
+        }
+    }
 }
 
 fn mttf(model: &Analysis, _: &mut Arguments) -> Result<Expr> {
@@ -134,7 +167,7 @@ fn unreliability_at(model: &Analysis, arguments: &mut Arguments) -> Result<Expr>
 }
 
 fn unavailability_at(model: &Analysis, arguments: &mut Arguments) -> Result<Expr> {
-    model.earned(&model.downtime()?, Tally::Rate, arguments.number(0)?)
+    model.earned(&model.states()?.time_spent(false)?, Tally::Rate, arguments.number(0)?)
 }
 
 fn density(model: &Analysis, arguments: &mut Arguments) -> Result<Expr> {
@@ -171,7 +204,7 @@ fn probability(model: &Analysis, arguments: &mut Arguments) -> Result<Expr> {
 /// Written so, `t - uptime(t)` keeps its digits.
 fn uptime(model: &Analysis, arguments: &mut Arguments) -> Result<Expr> {
     let time = arguments.number(0)?;
-    Ok(time - model.earned(&model.downtime()?, Tally::Total, time)?)
+    Ok(time - model.earned(&model.states()?.time_spent(false)?, Tally::Total, time)?)
 }
 
 fn count(model: &Analysis, arguments: &mut Arguments) -> Result<Expr> {
@@ -206,7 +239,7 @@ fn reliability_transform(model: &Analysis, _: &mut Arguments) -> Result<Expr> {
 }
 
 fn availability_transform(model: &Analysis, _: &mut Arguments) -> Result<Expr> {
-    let (chain, uptime, s) = (model.long_run()?, model.uptime()?, model.s()?);
+    let (chain, uptime, s) = (model.long_run()?, model.states()?.time_spent(true)?, model.s()?);
     chain.transform_of(&uptime, s, model.in_gains(s)?)
 }
 
@@ -217,7 +250,7 @@ fn availability(model: &Analysis, _: &mut Arguments) -> Result<Expr> {
 }
 
 fn fraction(model: &Analysis, arguments: &mut Arguments) -> Result<Expr> {
-    model.long_run()?.average(&Reward::time_in(model.states()?.labelled(&arguments.word(0)?)?))
+    model.average(&Reward::time_in(model.states()?.labelled(&arguments.word(0)?)?))
 }
 
 fn unavailability(model: &Analysis, _: &mut Arguments) -> Result<Expr> {
@@ -225,23 +258,23 @@ fn unavailability(model: &Analysis, _: &mut Arguments) -> Result<Expr> {
 }
 
 fn frequency(model: &Analysis, arguments: &mut Arguments) -> Result<Expr> {
-    model.long_run()?.average(&Reward::count_of(model.states()?.counted(&arguments.word(0)?)?))
+    model.average(&Reward::count_of(model.states()?.counted(&arguments.word(0)?)?))
 }
 
 fn mtbf(model: &Analysis, _: &mut Arguments) -> Result<Expr> {
-    model.per_failure(&model.long_run()?.time)
+    model.per_failure(&model.states()?.time())
 }
 
 fn mean_up_time(model: &Analysis, _: &mut Arguments) -> Result<Expr> {
-    model.per_failure(&model.uptime()?)
+    model.per_failure(&model.states()?.time_spent(true)?)
 }
 
 fn mean_down_time(model: &Analysis, _: &mut Arguments) -> Result<Expr> {
-    model.per_failure(&model.downtime()?)
+    model.per_failure(&model.states()?.time_spent(false)?)
 }
 
 fn average(model: &Analysis, arguments: &mut Arguments) -> Result<Expr> {
-    model.long_run()?.average(model.states()?.reward(&arguments.word(0)?)?)
+    model.average(model.states()?.reward(&arguments.word(0)?)?)
 }
 
 fn total(model: &Analysis, arguments: &mut Arguments) -> Result<Expr> {

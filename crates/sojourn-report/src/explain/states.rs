@@ -4,7 +4,7 @@ use itertools::Itertools;
 use petgraph::graph::NodeIndex;
 use serde::Serialize;
 use sojourn_analysis::session::Session;
-use sojourn_graph::{DOWN, Trigger};
+use sojourn_graph::DOWN;
 use sojourn_moments::Indices;
 use sojourn_page::{Document, Table};
 use sojourn_source::Result;
@@ -44,10 +44,7 @@ impl States {
         let (indices, down) = (Indices::new(states.graph.node_weights()), states.labels.get(DOWN));
         let row = |state: NodeIndex| {
             let clocks = states.exits(state).into_iter().filter_map(|(_, _, transition)| {
-                match transition.trigger {
-                    Trigger::Clock { clock, .. } => Some(states.clocks[clock].name.to_string()),
-                    Trigger::Rate(_) => None,
-                }
+                transition.trigger.clock().map(|clock| states.clocks[clock].name.to_string())
             });
             let (name, index) = (states.graph[state].clone(), indices.of(state.index()).to_owned());
             StateRow {

@@ -30,7 +30,7 @@ fn clock(to: usize, clock: usize) -> Transition {
 }
 
 fn system<const C: usize, const S: usize>(clocks: [Law; C], states: [State; S]) -> System {
-    System { start: 0, clocks: clocks.into(), states: states.into() }
+    System { memories: Vec::new(), start: 0, clocks: clocks.into(), states: states.into() }
 }
 
 fn warm_standby(lambda: f64, nu: f64, repair: Law) -> System {

@@ -8,8 +8,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 use sojourn_algebra::Expr;
-use sojourn_mason::{Equations, Rows};
-use sojourn_source::{Cause, Error, Result};
+use sojourn_source::{Error, Result};
 
 use crate::kernel::context::Context;
 use crate::kernel::period::{Course, Earnings, Period};
@@ -17,15 +16,13 @@ use crate::kernel::points::Points;
 use crate::kernel::process::{Move, Place, Process};
 use crate::kernel::refusal::tie;
 use crate::kernel::weighting::Weighting;
-use crate::symbolic::Method;
 
 /// How many sums of fixed times are searched for a tie. Past that, the evaluation finds the jump.
 const MOST_SUMS: usize = 20_000;
 
 struct Renewal {
     spanning: usize,
-    /// The process under the spanning clock. Its places are the period's, and then one for having
-    /// left; a move's origin is its index among the moves of the outer place.
+    /// The process under the spanning clock.
     inner: Points,
     branches: Vec<Vec<(usize, Expr)>>,
 }
@@ -41,25 +38,12 @@ fn spans(period: Period, clock: usize) -> bool {
 }
 
 fn inner_process(period: Period, spanning: usize) -> Process {
-    let Period { process, places, .. } = period;
-    let outside = places.len();
-    let place = |&outer: &usize| {
-        let moves = process.places[outer]
-            .moves
-            .iter()
-            .enumerate()
-            .filter(|(_, step)| step.clock() != Some(spanning));
-        let moves = moves.map(|(index, step)| {
-            let to = places
-                .get_index_of(&step.to)
-                .filter(|_| !process.regenerates(outer, step))
-                .unwrap_or(outside);
-            Move { to, origin: Some(index), ..step.clone() }
-        });
-        Place::new(process.places[outer].origin, moves.collect())
+    let place = |position: usize| {
+        let moves = period.moves_within(position).filter(|step| step.clock() != Some(spanning));
+        Place::new(period.place(position).origin, moves.collect())
     };
-    let places = places.iter().map(place).chain([Place::default()]).collect();
-    Process { places, starts: vec![(0, Expr::one())], clocks: process.clocks.clone() }
+    let places = (0..period.places.len()).map(place).chain([Place::default()]).collect();
+    period.process.with(places, vec![(0, Expr::one())])
 }
 
 /// Fails if fixed times of inner clocks can add up to a fixed time of the spanning one.
@@ -97,36 +81,28 @@ fn check_ties(inner: &Process, spanning: usize, context: &Context) -> Result<()>
 
 /// `None` if no clock spans `period`.
 pub(super) fn course(period: Period) -> Result<Option<Box<dyn Course>>> {
-    let Some(&spanning) = period.first_clocks().iter().find(|&&clock| spans(period, clock)) else {
+    let is_plain = !period.has_pause() && !period.has_minimal_repair();
+    let Some(&spanning) =
+        period.first_clocks().iter().find(|&&clock| is_plain && spans(period, clock))
+    else {
         return Ok(None);
     };
     let (inner, context) = (inner_process(period, spanning), period.context);
     check_ties(&inner, spanning, context)?;
     let inner = Points::new(inner, period.kinds, context)?;
-    let branches = (0..inner.len())
-        .map(|point| inner.branches(point, Weighting::at(Expr::s()), context))
-        .collect::<Result<_>>()?;
+    let branches = inner.all_branches(Expr::s(), context)?;
     Ok(Some(Box::new(Renewal { spanning, inner, branches })))
 }
 
 impl Renewal {
     /// The Laplace–Stieltjes transform of what the inner process has earned by time t.
-    fn earned(&self, earnings: &Earnings, context: &Context) -> Result<Expr> {
-        let each = (0..self.inner.len())
-            .map(|point| self.inner.expect(point, earnings, Weighting::at(Expr::s()), context));
-        let side: Vec<Expr> = each.collect::<Result<_>>()?;
-        if side.iter().all(|amount| amount.is_zero()) {
-            return Ok(Expr::zero());
-        }
-        let equations = Equations {
-            rows: Rows::General(self.branches.clone()),
-            wanted: self.inner.start,
-            sides: vec![side.into()],
-        };
-        let solution = Method::Elimination
-            .solve(equations, context.limits())?
-            .ok_or_else(|| Cause::Undefined.error("a cycle of states takes no time at all"))?;
-        Ok(solution.value(0))
+    fn earned(&self, earnings: Earnings, context: &Context) -> Result<Expr> {
+        Ok(self.inner.ever_earned(
+            self.inner.start,
+            &[earnings],
+            (&self.branches, Expr::s()),
+            context,
+        )?[0])
     }
 }
 
@@ -142,19 +118,16 @@ impl Course for Renewal {
                 outer(position).map_or_else(Expr::zero, |place| earnings.of(process, place, clock))
             };
             let transform = self
-                .earned(&Earnings { in_place: &in_place, on_move: &nothing }, context)?
+                .earned(Earnings { in_place: &in_place, on_move: &nothing }, context)?
                 * Expr::s();
             Ok::<_, Error>(transform.convolution(time))
         };
-        let on_clocks =
-            |position: usize, step: &Move| match (outer(position), step.origin, step.clock()) {
-                (Some(place), Some(index), Some(_)) => {
-                    (earnings.on_move)(place, &process.places[place].moves[index])
-                }
-                _ => Expr::zero(),
-            };
+        let on_clocks = |position: usize, step: &Move| match step.clock() {
+            Some(_) => period.earned_within(earnings, position, step),
+            None => Expr::zero(),
+        };
         let count = self
-            .earned(&Earnings { in_place: &|_| Expr::zero(), on_move: &on_clocks }, context)?
+            .earned(Earnings { in_place: &|_| Expr::zero(), on_move: &on_clocks }, context)?
             .convolution(time);
         // The count may jump, so its integral is taken by parts.
         let weight = weighting.in_time();
