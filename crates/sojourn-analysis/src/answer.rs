@@ -19,6 +19,8 @@ pub enum Printed {
     Number(Decimal),
     /// As a mean time to what may never happen is.
     Infinite,
+    /// Whether a property keeps to its bound.
+    Truth(bool),
 }
 
 /// A formula or a number.
@@ -67,6 +69,7 @@ impl Printed {
             Printed::Formula(formula) => formula.body().text(),
             Printed::Number(decimal) => decimal.to_string(),
             Printed::Infinite => "infinity".to_owned(),
+            Printed::Truth(holds) => holds.to_string(),
         }
     }
 
@@ -75,6 +78,7 @@ impl Printed {
             Printed::Formula(formula) => formula.body().latex(),
             Printed::Number(decimal) => decimal.latex(),
             Printed::Infinite => "\\infty".to_owned(),
+            Printed::Truth(holds) => format!("\\text{{{holds}}}"),
         }
     }
 
@@ -88,7 +92,7 @@ impl Printed {
 
     fn bound(&self) -> Option<Bound> {
         match self {
-            Printed::Formula(_) => None,
+            Printed::Formula(_) | Printed::Truth(_) => None,
             Printed::Number(decimal) => Some(decimal.bound()),
             Printed::Infinite => Some(Bound::Exact),
         }
@@ -99,6 +103,7 @@ impl Printed {
             Printed::Formula(_) => Value::Formula(self.text()),
             Printed::Number(decimal) => value::of_decimal(decimal),
             Printed::Infinite => Value::Infinite,
+            Printed::Truth(holds) => Value::Truth(*holds),
         }
     }
 

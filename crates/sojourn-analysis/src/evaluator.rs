@@ -80,7 +80,7 @@ fn solve_here(
     let value_of = |query: &Parsed| {
         let here = |error: Error| Failure::Here(error.at(&query.text().span));
         let expr = session.derive(query).map_err(here)?;
-        match session.present(&query.text().value, expr, &mut session.typesetter(), || None) {
+        match session.present(&query.text().value, expr, &mut session.typesetter(), |_| None) {
             Ok(Printed::Formula(_)) => Err(Failure::Unset(unset(query, &expr.unknowns()))),
             other => other.map_err(here),
         }

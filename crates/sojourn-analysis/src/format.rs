@@ -125,6 +125,7 @@ impl Solution {
                 Printed::Formula(formula) => script.formula(answer.query(), formula),
                 Printed::Number(number) => script.number(answer.query(), number),
                 Printed::Infinite => script.infinite(answer.query()),
+                Printed::Truth(holds) => script.truth(answer.query(), *holds),
             }
         }
         script.finish()

@@ -52,6 +52,12 @@ impl Options {
         self
     }
 
+    /// Asks the properties in `text`, which messages call `origin`.
+    pub fn properties(mut self, origin: &str, text: &str) -> Self {
+        self.overrides.properties.push(Text::standalone(origin, text));
+        self
+    }
+
     /// Lays formulas out in this form.
     pub fn form(self, form: Form) -> Self {
         Self { form, ..self }

@@ -87,7 +87,7 @@ impl Recipe {
     pub fn derive_in(self, session: Session, query: &Parsed) -> Result<Derived> {
         let session = session.reserving(self.aliases.keys().map(|shown| Name::new(shown)));
         let value = self.without_aliases(session.derive(query)?);
-        let named = || session.derive_named(query).map(|named| self.without_aliases(named));
+        let named = |way| session.derive_by(way, query).map(|named| self.without_aliases(named));
         let printed = session.present(&self.heading, value, &mut session.typesetter(), named);
         let printed = printed.map_err(|error| error.at(&query.text().span))?;
         let (laws, symbols): (Vec<Expr>, _) =
@@ -245,7 +245,7 @@ impl Derived {
         let body = match printed {
             Printed::Formula(formula) => formula.body().term(),
             Printed::Number(_) => Term::Number(printed.text()),
-            Printed::Infinite => Term::Name(printed.text()),
+            Printed::Infinite | Printed::Truth(_) => Term::Name(printed.text()),
         };
         let parts = printed.named_parts().iter().map(|it| (it.name().text(), it.value.term()));
         Structure { body, parts: parts.collect() }

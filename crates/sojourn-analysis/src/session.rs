@@ -8,9 +8,9 @@ use rustc_hash::FxHashSet;
 use sojourn_algebra::{Definitions, Expr, Name, Parsed, Scope, is_measure};
 use sojourn_graph::{Setup, System};
 use sojourn_model::Model;
-use sojourn_moments::{Analysis, Style};
+use sojourn_moments::{Analysis, Measure, Style};
 use sojourn_numeric::Evaluate;
-use sojourn_print::{Form, Notation, Typesetter};
+use sojourn_print::{Form, Notation, Typesetter, Way};
 use sojourn_source::{Cause, Result, Text, Warning, WarningCause};
 
 use crate::Options;
@@ -21,12 +21,15 @@ use crate::query_names::{check_names, warn_of_displaced};
 /// Past this many states or nodes, nobody reads a formula in named transition probabilities.
 const MOST_NAMED: usize = 40;
 
+/// Past this many, the up and down times are too long for their form to matter.
+const MOST_FOR_UP_AND_DOWN: usize = 12;
+
 /// What has been derived of a model. It does not depend on the queries, so it can outlast a session.
 #[derive(Clone)]
 pub struct Derivation {
     analysis: Arc<Analysis>,
-    /// The same in the papers' style, for formulas that come out long.
-    named: Arc<OnceLock<Arc<Analysis>>>,
+    /// The same in each other [`Way`], for formulas that come out long.
+    named: Arc<[OnceLock<Arc<Analysis>>; 3]>,
 }
 
 /// A model under some options. It is at home in the store in which it was made.
@@ -35,7 +38,7 @@ pub struct Session {
     setup: Setup,
     /// The measures, as far as they are derived.
     pub analysis: Arc<Analysis>,
-    named: Arc<OnceLock<Arc<Analysis>>>,
+    named: Arc<[OnceLock<Arc<Analysis>>; 3]>,
     notation: OnceCell<Arc<Notation>>,
     /// What it was made under.
     pub options: Options,
@@ -191,16 +194,32 @@ impl Session {
         derive_in(&self.analysis, self.scope(&self.analysis).for_answers(), formula)
     }
 
-    pub(crate) fn derive_named(&self, query: &Parsed) -> Option<Expr> {
-        let is_worth = match self.analysis.unfolded().ok()?? {
-            System::Flow(flow) => flow.graph.node_count() <= MOST_NAMED,
-            System::States(states) => {
-                states.graph.node_count() <= MOST_NAMED && !states.clocks.is_empty()
-            }
+    /// The model in another `way`, unless it is too large to be read so.
+    pub fn analysis_in(&self, way: Way) -> Option<&Arc<Analysis>> {
+        let (size, has_clocks) = match self.analysis.unfolded().ok()?? {
+            System::Flow(flow) => (flow.graph.node_count(), true),
+            System::States(states) => (states.graph.node_count(), !states.clocks.is_empty()),
         };
-        let named = is_worth
-            .then(|| self.named.get_or_init(|| Arc::new(self.analysis.in_style(Style::Named))))?;
-        derive_in(named, self.scope(named), query).ok()
+        let (style, is_worth) = match way {
+            Way::UpAndDown => (Style::UpAndDown, size <= MOST_FOR_UP_AND_DOWN),
+            Way::Named => (Style::Named, size <= MOST_NAMED && has_clocks),
+            Way::Paper => (Style::Paper, size <= MOST_NAMED || self.options.form == Form::Paper),
+        };
+        is_worth.then(|| {
+            self.named[way as usize].get_or_init(|| Arc::new(self.analysis.in_style(style)))
+        })
+    }
+
+    pub(crate) fn derive_by(&self, way: Way, query: &Parsed) -> Option<Expr> {
+        let is_share = |name: Name| {
+            Measure::named(&name.text(), false)
+                .is_some_and(|it| matches!(it, Measure::Availability | Measure::Unavailability))
+        };
+        if way == Way::UpAndDown && !query.mentions().iter().any(|it| is_share(it.name)) {
+            return None;
+        }
+        let other = self.analysis_in(way)?;
+        derive_in(other, self.scope(other), query).ok()
     }
 
     /// `value` as it is printed: a number if nothing is free in it, else a formula.
@@ -209,7 +228,7 @@ impl Session {
         name: &str,
         value: Expr,
         typesetter: &mut Typesetter,
-        other: impl FnOnce() -> Option<Expr>,
+        other: impl Fn(Way) -> Option<Expr>,
     ) -> Result<Printed> {
         if value.is_infinite() {
             return Ok(Printed::Infinite);
@@ -225,10 +244,17 @@ impl Session {
             let formula = match self.options.form {
                 // Nothing cancels between integrals, and the papers' p_ij are their natural names.
                 Form::Auto if value.has_integral() => {
-                    typesetter.shortest(other().unwrap_or(value), || None)
+                    typesetter.shortest(other(Way::Named).unwrap_or(value), |way| other(way).filter(|_| way == Way::Paper))
                 }
                 Form::Auto => typesetter.shortest(value, other),
-                Form::Decimal => {
+                Form::Paper => match other(Way::Paper) {
+Some(paper) => typesetter.formula(paper, Form::Paper)?,
+None => {
+self.setup().notes().warn(WarningCause::OtherForm.warning(format!("`{name}` is not in the papers' form, which needs a known and modest number of regeneration points")));
+typesetter.shortest(value, other)
+}
+},
+Form::Decimal => {
                     typesetter.decimal(value, self.options.digits).unwrap_or_else(|| {
                         self.setup().notes().warn(WarningCause::OtherForm.warning(format!(
                             "`{name}` has no decimal form, which needs a sum of exponentials in one symbol"
@@ -259,8 +285,9 @@ impl Session {
     /// Derives `query` and lays it out.
     pub fn answer(&self, query: &Parsed, typesetter: &mut Typesetter) -> Result<Answer> {
         let text = query.text();
-        let value =
-            self.present(&text.value, self.derive(query)?, typesetter, || self.derive_named(query));
+        let value = self.present(&text.value, self.derive(query)?, typesetter, |way| {
+            self.derive_by(way, query)
+        });
         Ok(Answer::new(&text.value, value.map_err(|error| error.at(&text.span))?))
     }
 }

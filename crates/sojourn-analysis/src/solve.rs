@@ -1,15 +1,16 @@
 //! `solve`: the formulas or numbers for some queries.
 
+use sojourn_print::Typesetter;
 use std::sync::Arc;
 
 use sojourn_algebra::Parsed;
-use sojourn_graph::{DOWN, System};
+use sojourn_graph::{DOWN, Property, Question, System};
 use sojourn_model::Model;
 use sojourn_moments::{Kind, Measure, is_stochastic};
 use sojourn_source::{Result, Warning, WarningCause};
 
 use crate::Options;
-use crate::answer::Answer;
+use crate::answer::{Answer, Printed};
 use crate::names::Symbols;
 use crate::query_names::warn_of_displaced;
 use crate::session::{Session, parse_queries};
@@ -118,13 +119,24 @@ impl Session {
     pub(crate) fn main_answers(&self) -> Result<Vec<Answer>> {
         let (queries, mut typesetter) = (self.main_queries()?, self.typesetter());
         let queries = parse_queries(&queries.except(&[]), &self.options)?;
+        self.those_found(
+            queries
+                .iter()
+                .map(|query| (query.text().value.as_str(), self.answer(query, &mut typesetter))),
+        )
+    }
+
+    /// The answers that could be had. Each other becomes a warning, unless all fail.
+    fn those_found<'a>(
+        &self,
+        all: impl Iterator<Item = (&'a str, Result<Answer>)>,
+    ) -> Result<Vec<Answer>> {
         let (mut answers, mut first_error) = (Vec::new(), None);
-        for query in &queries {
-            match self.answer(query, &mut typesetter) {
+        for (title, answer) in all {
+            match answer {
                 Ok(answer) => answers.push(answer),
                 Err(error) => {
-                    let missing =
-                        WarningCause::LeftOut.warning(format!("no `{}`", query.text().value));
+                    let missing = WarningCause::LeftOut.warning(format!("no `{title}`"));
                     self.setup().notes().warn(missing.because(&error));
                     first_error.get_or_insert(error);
                 }
@@ -133,16 +145,44 @@ impl Session {
         first_error.filter(|_| answers.is_empty()).map_or(Ok(answers), Err)
     }
 
-    /// Answers `queries`; with none, the main measures that the model supports.
-    pub fn solve(&self, queries: &[Parsed]) -> Result<Solution> {
-        let mut typesetter = self.typesetter();
-        let answers = match queries {
-            [] => self.main_answers()?,
-            _ => queries
-                .iter()
-                .map(|query| self.answer(query, &mut typesetter))
-                .collect::<Result<_>>()?,
+    fn answer_property(
+        &self,
+        position: usize,
+        property: &Property,
+        typesetter: &mut Typesetter,
+    ) -> Result<Answer> {
+        let query =
+            &parse_queries(&[&format!("{}({position})", Measure::Property.name())], &self.options)?
+                [0];
+        let value = self.derive(query)?;
+        let printed = match &property.question {
+            Ok(Question { claim: Some(_), .. }) => Printed::Truth(!value.is_zero()),
+            _ => self
+                .present(&property.title, value, typesetter, |way| self.derive_by(way, query))
+                .map_err(|error| error.at(&property.span))?,
         };
+        Ok(Answer::new(&property.title, printed))
+    }
+
+    /// Answers `queries` and then the properties; with none of either, the main measures that the
+    /// model supports. Queries that ask for a property leave the others out.
+    pub fn solve(&self, queries: &[Parsed]) -> Result<Solution> {
+        let is_property =
+            |it: &sojourn_algebra::Mention| it.name.text() == Measure::Property.name();
+        let picks = queries.iter().any(|query| query.mentions().iter().any(is_property));
+        let properties = if picks { &[] } else { self.analysis.properties()? };
+        if queries.is_empty() && properties.is_empty() {
+            return Ok(self.solution(self.main_answers()?));
+        }
+        let mut typesetter = self.typesetter();
+        let mut answers = queries
+            .iter()
+            .map(|query| self.answer(query, &mut typesetter))
+            .collect::<Result<Vec<_>>>()?;
+        let of_properties = properties.iter().zip(1..).map(|(it, position)| {
+            (it.title.as_str(), self.answer_property(position, it, &mut typesetter))
+        });
+        answers.extend(self.those_found(of_properties)?);
         Ok(self.solution(answers))
     }
 

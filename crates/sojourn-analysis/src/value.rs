@@ -14,6 +14,8 @@ pub enum Value {
     Infinite,
     /// A formula in which some symbol or law is free, by its text.
     Formula(String),
+    /// Whether a PRISM property such as `P>=0.9 [ F done ]` holds.
+    Truth(bool),
 }
 
 impl Value {
@@ -24,6 +26,7 @@ impl Value {
             Value::OutOfRange(digits) => digits.parse().ok(),
             Value::Infinite => Some(f64::INFINITY),
             Value::Formula(_) => None,
+            Value::Truth(holds) => Some(f64::from(*holds)),
         }
     }
 }

@@ -23,7 +23,10 @@
 mod corners;
 mod flow;
 mod formulas;
+mod interpolation;
 mod kernel;
+mod lumping;
+mod residue;
 mod setup;
 mod slips;
 mod states;
@@ -34,6 +37,7 @@ pub use flow::FlowGraph;
 pub use kernel::{Evolution, Insensitive, Kernel, Weighting};
 pub use setup::{Overrides, Setup};
 pub use slips::{intent_of_constant, long_run_slip};
+pub use sojourn_prism::{Limit as PropertyLimit, Operator, Property, Question};
 pub use states::open::{OpenClock, OpenFamily, OpenReward, OpenRule};
 pub use states::parts::Part;
 pub use states::{Clock, DOWN, Memory, Reward, StateGraph, Transition, Trigger};

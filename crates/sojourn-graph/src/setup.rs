@@ -25,6 +25,8 @@ pub struct Overrides {
     pub to: Option<Text>,
     /// Labels, each with its condition.
     pub labels: Vec<(Text, Text)>,
+    /// Lists of properties in PRISM's language.
+    pub properties: Vec<Text>,
     /// Names that only other queries of the same run have, and that `set` may bind all the same.
     pub asked: Vocabulary,
     /// Whether results will only be evaluated, and neither printed nor differentiated.
@@ -51,10 +53,18 @@ impl Setup {
     /// Joins `model` and `overrides`. Names that only `queries` have may be set too.
     pub fn new(model: Arc<Model>, mut overrides: Overrides, queries: &[Parsed]) -> Result<Self> {
         let limits = overrides.limits;
-        let program = match model.kind {
+        let mut program = match model.kind {
             Kind::Prism => Program::parse(&model.source, &limits)?,
             _ => Program::default(),
         };
+        for list in &overrides.properties {
+            if !matches!(model.kind, Kind::Prism) {
+                let error =
+                    Cause::Unsupported.error("a property needs a model in the PRISM language");
+                return Err(error.at(&list.span).help("other models take queries, such as `mttf`"));
+            }
+            program.add_properties(list, &limits)?;
+        }
         let mut vocabulary = Vocabulary::default();
         program.symbols().for_each(|symbol| vocabulary.add(symbol));
         let formulas: Vec<(Parsed, Slot)> = (formulas(&model).into_iter())

@@ -7,6 +7,11 @@ use sojourn_mason::{Equations, Failure, Field, Ring, Solution};
 use sojourn_numeric::solve_chain;
 use sojourn_source::{Limit, Limits, Result};
 
+use crate::interpolation::by_interpolation;
+use crate::lumping::lumped;
+
+/// With no more branches for each unknown, minors are quicker than interpolation.
+const BRANCHES_IN_A_LINE: usize = 2;
 /// With more unknowns than this, exact numbers grow too long to be worth having.
 const MOST_EXACT: usize = 48;
 /// The most minors in a row that an expansion may keep.
@@ -102,6 +107,16 @@ impl Method {
     ) -> Result<Option<Solution<Expr>>> {
         if equations.size() > MOST_EXACT
             && let Some(solution) = solve_chain(&equations, limits)
+        {
+            return Ok(Some(solution));
+        }
+        let is_large = equations.size() > MOST_EXACT;
+        let equations = is_large.then(|| lumped(&equations)).flatten().unwrap_or(equations);
+        let is_tangled = equations.size() > MOST_EXACT
+            && equations.branch_count() > BRANCHES_IN_A_LINE * equations.size();
+        if self == Method::Determinants
+            && is_tangled
+            && let Some(solution) = by_interpolation(&equations)
         {
             return Ok(Some(solution));
         }

@@ -103,6 +103,14 @@ impl<V: Clone> Equations<V> {
         }
     }
 
+    /// The number of branches in all rows.
+    pub fn branch_count(&self) -> usize {
+        match &self.rows {
+            Rows::General(rows) => rows.iter().map(Vec::len).sum(),
+            Rows::Conserving(rows) => rows.iter().map(|row| row.branches.len()).sum(),
+        }
+    }
+
     /// The matrix of the left sides, by sparse rows.
     fn matrix(&self, field: &impl Field<Value = V>) -> Vec<Vec<(usize, V)>> {
         let row = |own: usize, diagonal: V, branches: &[(usize, V)]| {

@@ -10,6 +10,7 @@ mod model;
 mod read;
 mod text;
 
+pub use read::read_text;
 pub use model::{
     Branch, Claim, Earned, Event, Family, FlowGraph, Kind, Model, Position, Range, Reward,
     RewardItem, Rule, Start, StateList, Transition, Trigger,

@@ -377,6 +377,11 @@ impl Analysis {
         let states = self.states()?;
         let amounts =
             self.scaled_averages(&[&states.time_spent(true)?, &states.time_spent(false)?])?;
+        if self.style == Style::UpAndDown {
+            let [up, down] = [(0, "U"), (1, "D")]
+                .map(|(at, name)| amounts[at].named(name, sojourn_algebra::Quantity::CycleTime));
+            return Ok([up / (up + down), down / (up + down)]);
+        }
         Ok([amounts[0] / amounts[2], amounts[1] / amounts[2]])
     }
 

@@ -8,6 +8,7 @@ use sojourn_graph::{Kernel, Reward, Setup, StateGraph, Weighting};
 use sojourn_mason::{Equations, RightSide, Row, Rows, Solution};
 use sojourn_source::{Cause, Result};
 
+use crate::paper::{self, Purpose};
 use crate::{Indices, Style};
 
 /// A kernel with its classes.
@@ -68,7 +69,7 @@ impl Chain {
         }
         closed.sort();
         let reached = (0..kernel.count()).filter(|&point| is_reached[point]).collect();
-        let indices = (style == Style::Named).then(|| Indices::of_kernel(&kernel, states));
+        let indices = style.is_named().then(|| Indices::of_kernel(&kernel, states));
         Ok(Self {
             kernel,
             setup: setup.clone(),
@@ -80,6 +81,14 @@ impl Chain {
         })
     }
 
+    fn named(&self, value: Expr, name: &str, quantity: Quantity) -> Expr {
+        if self.style == Style::Paper {
+            paper::named(value, name, quantity)
+        } else {
+            value.named(name, quantity)
+        }
+    }
+
     /// The reached points that are in none of `classes`.
     pub fn outside<'c>(&self, classes: impl IntoIterator<Item = &'c Vec<usize>>) -> Vec<usize> {
         let mut is_inside = vec![false; self.kernel.count()];
@@ -89,7 +98,7 @@ impl Chain {
 
     /// The equations over `points` for transforms at `s`, or with zero for means.
     pub fn block<'a>(&'a self, points: &'a [usize], s: Expr, in_gains: bool) -> Result<Block<'a>> {
-        let in_gains = in_gains || self.style == Style::Named;
+        let in_gains = in_gains || self.style.is_named();
         let (mut branches, mut is_scaled) = (Vec::new(), Vec::new());
         for &point in points {
             let rates = self.kernel.rates(point).filter(|rates| !in_gains || rates.is_empty());
@@ -102,7 +111,7 @@ impl Chain {
                     false => ("q", Quantity::Gain),
                 };
                 row.iter_mut().for_each(|(to, gain)| {
-                    *gain = gain.normal().named(&indices.pair(stem, point, *to), quantity)
+                    *gain = self.named(gain.normal(), &indices.pair(stem, point, *to), quantity)
                 });
             }
             branches.push(row);
@@ -131,16 +140,29 @@ impl Block<'_> {
             } else {
                 kernel.expect(point, reward, Weighting::at(self.s))?
             };
-            let is_simple = is_scaled || (amount.size() <= 2 && !amount.has_integral());
+            let is_paper = self.chain.style == Style::Paper;
+            let is_simple =
+                !is_paper && (is_scaled || (amount.size() <= 2 && !amount.has_integral()));
             let Some(indices) = indices.as_ref().filter(|_| !is_simple) else { return Ok(amount) };
-            let is_sojourn_time =
-                self.s.is_zero() && amount == kernel.expect(point, time, Weighting::at(self.s))?;
+            let is_sojourn_time = self.s.is_zero()
+                && !is_scaled
+                && amount == kernel.expect(point, time, Weighting::at(self.s))?;
+            // A count of transitions is often one of their probabilities.
+            let mut gains = self.branches[self.rows[&point]]
+                .iter()
+                .map(|branch| branch.1)
+                .filter(|_| is_paper && !is_sojourn_time);
+            if let Some(gain) =
+                gains.find(|gain| (gain.unnamed() - amount.unnamed()).normal().is_zero())
+            {
+                return Ok(gain);
+            }
             let (stem, quantity) = if is_sojourn_time {
                 ("xi", Quantity::SojournTime)
             } else {
                 (stem, Quantity::Amount)
             };
-            Ok(amount.named(&indices.single(stem, point), quantity))
+            Ok(self.chain.named(amount, &indices.single(stem, point), quantity))
         };
         self.points.iter().zip(&self.is_scaled).map(of_row).collect()
     }
@@ -198,6 +220,19 @@ impl Block<'_> {
             )
         };
         let equations = Equations { rows, wanted: self.rows[&wanted], sides };
+        let is_coupled = equations.sides.iter().any(|side| !side.couplings.is_empty());
+        if let (Style::Paper, Some(indices), false) =
+            (self.chain.style, &self.chain.indices, is_coupled)
+        {
+            let purpose = match (once, self.s.is_zero()) {
+                (true, _) => Purpose::LongRun,
+                (_, true) => Purpose::Mean,
+                _ => Purpose::Transform,
+            };
+            return paper::solve(&equations, purpose, &|stem, row| {
+                indices.single(stem, self.points[row])
+            });
+        }
         self.chain.style.method().solve(equations, self.chain.setup.limits())?.ok_or_else(|| {
             Cause::Undefined
                 .error("the determinant is zero: a cycle of states takes no time at all")

@@ -19,6 +19,7 @@ use sojourn_source::{Cause, Error, Result, WarningCause};
 
 use crate::arrival::never;
 use crate::indices::Indices;
+use crate::paper::{self, Purpose};
 use crate::style::Style;
 
 /// A sum of integrals counts as zero if it is so at this many sample points. That is evidence and
@@ -202,10 +203,22 @@ pub(crate) fn moments(
             .map(|branch| branch.1[k])
             .sum::<Expr>()
     };
+    let indices = Indices::new(graph.node_weights());
     let onward = |node: &Node| {
         node.branches
             .iter()
-            .filter_map(|(to, moments)| Some((*rows.get(to)?, moments[0])))
+            .filter_map(|(to, moments)| {
+                let name = || indices.pair("p", node.index.index(), to.index());
+                let is_named = style == Style::Paper;
+                Some((
+                    *rows.get(to)?,
+                    if is_named {
+                        paper::named(moments[0], &name(), Quantity::TransitionProbability)
+                    } else {
+                        moments[0]
+                    },
+                ))
+            })
             .filter(|branch| !branch.1.is_zero())
             .collect()
     };
@@ -215,7 +228,7 @@ pub(crate) fn moments(
             .flat_map(|node| &node.branches)
             .all(|branch| branch.1[0].visible_sign() != Some(Ordering::Less))
     };
-    let left = || match is_certain && !any_opaque && style != Style::Named && is_positive() {
+    let left = || match is_certain && !any_opaque && !style.is_named() && is_positive() {
         true => Rows::Conserving(
             nodes
                 .iter()
@@ -224,7 +237,7 @@ pub(crate) fn moments(
         ),
         false => Rows::General(nodes.iter().map(onward).collect()),
     };
-    let indices = Indices::new(graph.node_weights());
+
     let mut sides =
         vec![RightSide::from(nodes.iter().map(|node| into_sink(node, 0)).collect::<Vec<_>>())];
     for n in 1..=order as usize {
@@ -238,7 +251,9 @@ pub(crate) fn moments(
             };
             let name = indices.single("xi", node.index.index())
                 + &if n == 1 { String::new() } else { format!("_{n}") };
-            side.constants.push(if is_certain && (node.is_opaque || style == Style::Named) {
+            side.constants.push(if is_certain && style == Style::Paper {
+                paper::named(sojourn_time, &name, Quantity::SojournTime)
+            } else if is_certain && (node.is_opaque || style == Style::Named) {
                 sojourn_time.named(&name, Quantity::SojournTime)
             } else {
                 sojourn_time
@@ -257,8 +272,13 @@ pub(crate) fn moments(
         }
         sides.push(side);
     }
-    let solution =
-        style.method().solve(Equations { rows: left(), wanted, sides }, setup.limits())?;
+    let equations = Equations { rows: left(), wanted, sides };
+    let solution = match style == Style::Paper && is_certain && order == 1 {
+        true => Some(paper::solve(&equations, Purpose::Mean, &|stem, row| {
+            indices.single(stem, nodes[row].index.index())
+        })?),
+        false => style.method().solve(equations, setup.limits())?,
+    };
     let solution = solution.filter(|solution| !solution.denominator.is_zero());
     let solution = solution.ok_or_else(|| Cause::Undefined.error("the determinant of the graph is zero at s = 0, so there are no moments: a loop is never left"))?;
     if !is_certain && !exceeds {

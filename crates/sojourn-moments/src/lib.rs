@@ -34,8 +34,10 @@ mod indices;
 mod long_run;
 mod lowest_terms;
 mod measure;
+mod paper;
 mod parts;
 mod passage;
+mod property;
 mod style;
 mod time;
 

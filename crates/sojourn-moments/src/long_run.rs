@@ -39,8 +39,16 @@ impl Chain {
         for class in &self.closed {
             let block = self.block(class, Expr::zero(), false)?;
             let all = rewards.iter().copied().chain([&self.time]);
+            // Authors write v for visits, which are counted.
+            let stem = |reward: &Reward| {
+                if self.style == crate::Style::Paper && reward.per_state.is_empty() {
+                    "v"
+                } else {
+                    "w"
+                }
+            };
             let sides: Vec<RightSide<Expr>> = all
-                .map(|reward| block.earned(reward, "w").map(RightSide::from))
+                .map(|reward| block.earned(reward, stem(reward)).map(RightSide::from))
                 .collect::<Result<_>>()?;
             let per_cycle = block.solve(class[0], true, sides)?.numerators;
             if per_cycle[rewards.len()].is_zero() {

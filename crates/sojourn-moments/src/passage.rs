@@ -114,10 +114,13 @@ impl Passage {
         if s.is_zero() || self.is_down[self.start()] {
             return Ok(self.moments(1)?[0]);
         }
+        self.transform_of(&self.chain.time, s, in_gains)
+    }
+
+    /// The Laplace transform of the rate at which `reward` is earned before failure, from a start that is up.
+    pub fn transform_of(&self, reward: &Reward, s: Expr, in_gains: bool) -> Result<Expr> {
         let block = self.chain.block(&self.up, s, in_gains)?;
-        Ok(block
-            .solve(self.start(), false, vec![block.earned(&self.chain.time, "w")?.into()])?
-            .value(0))
+        Ok(block.solve(self.start(), false, vec![block.earned(reward, "w")?.into()])?.value(0))
     }
 
     /// The moments from order 1 to `order`, by Osaki's recurrence.
@@ -172,6 +175,11 @@ impl Passage {
 
     /// The expected reward until failure, or for ever where there is none.
     pub fn total(&self, reward: &Reward) -> Result<Expr> {
+        self.finite_total(reward)?.map_or_else(|| self.never(), Ok)
+    }
+
+    /// The same, unless it is infinite.
+    pub fn finite_total(&self, reward: &Reward) -> Result<Option<Expr>> {
         let mut for_ever = Vec::new();
         for class in &self.safe {
             for_ever.extend(
@@ -187,13 +195,15 @@ impl Passage {
                 "the total has no limit: the system may never fail, and goes on earning amounts that may be negative",
             ));
         } else if !for_ever.is_empty() {
-            return self.never();
+            return Ok(None);
         }
         let points = self.chain.outside(&self.chain.closed);
         if !points.contains(&self.start()) {
-            return Ok(Expr::zero());
+            return Ok(Some(Expr::zero()));
         }
         let block = self.chain.block(&points, Expr::zero(), false)?;
-        Ok(block.solve(self.start(), false, vec![block.earned(reward, "r")?.into()])?.value(0))
+        Ok(Some(
+            block.solve(self.start(), false, vec![block.earned(reward, "r")?.into()])?.value(0),
+        ))
     }
 }

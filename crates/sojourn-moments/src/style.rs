@@ -10,11 +10,20 @@ pub enum Style {
     Direct,
     /// As the papers do: in named transition probabilities p_ij and mean sojourn times ξ_i.
     Named,
+    /// The same as one sum over another, each of amounts weighted by cofactors.
+    Paper,
+    /// As `Direct`, but an availability as U/(U + D), in the up and down times of a cycle.
+    UpAndDown,
     /// As a quotient of determinants, which is quickest to multiply out.
     Expanded,
 }
 
 impl Style {
+    /// Whether transition probabilities and mean sojourn times have names.
+    pub(crate) fn is_named(self) -> bool {
+        matches!(self, Style::Named | Style::Paper)
+    }
+
     pub(crate) fn method(self) -> Method {
         match self {
             Style::Expanded => Method::Determinants,

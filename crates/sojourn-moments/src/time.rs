@@ -144,6 +144,20 @@ impl Analysis {
         self.at_time(curve, time, self.numbers_suffice())
     }
 
+    /// The probability of not having failed by `time`, and of being then in a state that `counts` marks.
+    pub(crate) fn held_in(&self, counts: &[bool], time: Expr) -> Result<Expr> {
+        let inside = Reward::time_in(counts.iter().copied());
+        let curve = Curve {
+            horizon: Horizon::FirstFailure,
+            tally: Tally::Rate,
+            reward: &|| Ok(inside.clone()),
+            transform: &|in_gains| {
+                Ok(Expr::s() * self.passage()?.transform_of(&inside, Expr::s(), in_gains)?)
+            },
+        };
+        self.at_time(curve, time, self.numbers_suffice())
+    }
+
     /// The density of the time to the first failure.
     pub(crate) fn density(&self, time: Expr) -> Result<Expr> {
         let curve = Curve {

@@ -42,4 +42,6 @@ pub use modes::{Mode, modes};
 pub use quantile::quantile;
 pub use sample::{Choice, SamplePoint, needs_quadrature};
 pub use tape::Tape;
-pub use transient::{Earnings, FixedClock, Jump, Place, Tally, TimedChain};
+pub use transient::{
+    Count, Earnings, FixedClock, Jump, Place, Stage, Tally, TimedChain, through_stages,
+};

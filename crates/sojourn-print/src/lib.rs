@@ -25,7 +25,7 @@ use rustc_hash::FxHashMap;
 use shape::{Shape, Shared};
 use sojourn_algebra::{Expr, Function, Name};
 pub use term::Term;
-pub use typesetter::{Form, Typesetter};
+pub use typesetter::{Form, Typesetter, Way};
 pub use written::{Transcriber, words};
 
 /// One side of an equation, ready to be written in any notation. It outlives the expression
@@ -158,7 +158,7 @@ impl fmt::Display for Formula {
 /// A short text for a message: tidied, and cut off if it is long.
 pub fn brief(expr: Expr) -> String {
     const LONGEST: usize = 160;
-    let text = Typesetter::new(Default::default(), |_| false).shortest(expr, || None).to_string();
+    let text = Typesetter::new(Default::default(), |_| false).shortest(expr, |_| None).to_string();
     match text.char_indices().nth(LONGEST) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text,

@@ -169,6 +169,19 @@ impl<'a> Names<'a> {
         self.take(name)
     }
 
+    /// `wish` if it is free, and else its letter with the first number that is.
+    pub fn numbered(&mut self, wish: Name) -> Name {
+        let letter: String = wish.text().chars().take(1).collect();
+
+        // A model may take the letter with every index.
+        let is_family = !self.is_unused(Name::new(&format!("{letter}{}", u64::MAX)));
+        let others = (1..)
+            .map(|k: usize| Name::new(&format!("{letter}{k}{}", MARKS[usize::from(is_family)])));
+        let name =
+            [wish].into_iter().chain(others).find(|&name| self.is_free(name)).unwrap_or(wish);
+        self.take(name)
+    }
+
     /// A new name from the first of `stems` that the model leaves free; bare if it is the only one.
     pub fn fresh(&mut self, stems: [&'static str; 3], is_only: bool) -> Name {
         let is_clear = |stem: &&str| {

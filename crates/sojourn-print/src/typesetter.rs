@@ -20,8 +20,24 @@ use sojourn_algebra::{
 
 /// A longer fraction is neither factored nor sorted.
 const MOST_ARRANGED_TERMS: usize = 2000;
-/// A formula with more operations is worth deriving a second way.
+/// A formula with more operations is worth deriving in named transition probabilities.
 const LONG: usize = 60;
+/// One with more reads better in the papers' form, unless that is so many times as long.
+const TOO_LONG: usize = 70;
+const MOST_PAPER_GROWTH: usize = 4;
+/// A share with more operations is worth deriving from the up and down times.
+const LONG_SHARE: usize = 16;
+
+/// Another way to derive the value of a formula.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Way {
+    /// With each availability as U/(U + D).
+    UpAndDown,
+    /// In named transition probabilities and mean sojourn times.
+    Named,
+    /// In the papers' form.
+    Paper,
+}
 
 /// How a formula is laid out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,6 +53,9 @@ pub enum Form {
     /// A function of time with decimal coefficients, such as `0.974 + 0.026*exp(-1.13*t)`. Any
     /// other formula is laid out as by `Auto`.
     Decimal,
+    /// As journals print it: `mttf` and each long-run measure is one name over another, each a sum
+    /// of products of transition probabilities, mean sojourn times and amounts per visit.
+    Paper,
 }
 
 /// Lays out the formulas of one output. A part keeps its name from one formula to the next, and a
@@ -95,7 +114,8 @@ impl<'a> Typesetter<'a> {
     /// `expr` in the given form.
     pub fn formula(&mut self, expr: Expr, form: Form) -> Result<Formula> {
         Ok(match form {
-            Form::Auto | Form::Decimal => self.shortest(expr, || None),
+            Form::Auto | Form::Decimal => self.shortest(expr, |_| None),
+            Form::Paper => self.lay_out(tidy::part_by_part(expr), Naming::Repeated),
             Form::Nested => self.lay_out(tidy::locally(expr), Naming::Repeated),
             Form::Expanded => self.expanded(expr)?,
         })
@@ -103,16 +123,28 @@ impl<'a> Typesetter<'a> {
 
     /// `expr` in its shortest form. If that is long, `other` is asked for the same value derived in
     /// another way, and the shorter of the two is taken.
-    pub fn shortest(&mut self, expr: Expr, other: impl FnOnce() -> Option<Expr>) -> Formula {
+    pub fn shortest(&mut self, expr: Expr, other: impl Fn(Way) -> Option<Expr>) -> Formula {
+        let length = |form: Expr| tidy::parts_to_name(form, Naming::Repeated).length;
+        let better = |a: Expr, b: Expr| std::cmp::min_by_key(a, b, |&form| tidy::cost(form));
         let mut best = tidy::shortest(expr);
-        if let Some(other) = (tidy::parts_to_name(best, Naming::Repeated).length > LONG)
-            .then(other)
-            .flatten()
-            .map(tidy::shortest)
-        {
-            best = std::cmp::min_by_key(best, other, |&form| tidy::cost(form));
+        if let Some(share) = (length(best) > LONG_SHARE).then(|| other(Way::UpAndDown)).flatten() {
+            best = tidy::as_shares(share).into_iter().fold(best, better);
         }
-        self.lay_out(best, Naming::Repeated)
+        if let Some(named) = (length(best) > LONG).then(|| other(Way::Named)).flatten() {
+            best = better(best, tidy::shortest(named));
+        }
+        let has_sides = |form: &Expr| {
+            form.parts().into_iter().any(|it| tidy::quantity_of(it) == Some(Quantity::Side))
+        };
+        let paper = (length(best) > TOO_LONG)
+            .then(|| other(Way::Paper))
+            .flatten()
+            .filter(has_sides)
+            .filter(|&it| tidy::is_legible(it));
+        let paper = paper
+            .map(tidy::part_by_part)
+            .filter(|&it| length(it) <= MOST_PAPER_GROWTH * length(best));
+        self.lay_out(paper.unwrap_or(best), Naming::Repeated)
     }
 
     /// `expr` with `digits` in each number, if it is a sum of exponentials in one symbol, or one
@@ -206,6 +238,7 @@ impl<'a> Typesetter<'a> {
             Some(Function::Root(_)) => ["r", "z", "rho"],
             Some(Function::Sum | Function::Product) => ["S", "Z", "U"],
             Some(_) => ["a", "b", "c"],
+            None if tidy::is_total_rate(part) => ["Lambda", "Theta", "Omega"],
             None if divisors.contains(&part) => ["D", "Q", "W"],
             None if numerators.contains(&part) => ["N", "P", "U"],
             None => ["A", "B", "C"],
@@ -227,10 +260,15 @@ impl<'a> Typesetter<'a> {
         let kinds =
             chosen.iter().filter(|part| label_of(**part).is_none()).counts_by(|&part| stems(part));
         let mut names = ExprMap::default();
-        for &part in &chosen {
+        // The sides of a measure have first claim to N and D.
+        let is_side = |part: &Expr| tidy::quantity_of(*part) == Some(Quantity::Side);
+        for &part in
+            chosen.iter().filter(|it| is_side(it)).chain(chosen.iter().filter(|it| !is_side(it)))
+        {
             let label = label_of(part);
             let name = match (self.given.get(&part), label) {
                 (Some(&name), _) => name,
+                (None, Some(label)) if is_side(&part) => self.names.numbered(label.name),
                 (None, Some(label)) => self.names.of_value(label.name, part),
                 (None, None) => self.names.fresh(stems(part), kinds[&stems(part)] == 1),
             };

@@ -9,7 +9,7 @@ pub struct Transition {
     pub from: usize,
     /// Where it ends.
     pub to: usize,
-    /// Its rate, which is not zero.
+    /// Its rate, or in a discrete time its probability. It is not zero.
     pub rate: Expr,
     /// The action of its commands.
     pub action: Option<Name>,
@@ -42,4 +42,8 @@ pub struct Chain {
     pub target: Option<Vec<bool>>,
     /// The rewards.
     pub rewards: Vec<(Name, Reward)>,
+    /// The properties.
+    pub properties: Vec<crate::Property>,
+    /// Whether time goes in steps.
+    pub is_discrete: bool,
 }

@@ -1,22 +1,26 @@
 //! Expressions with their names resolved, and their values in a state.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 use sojourn_algebra::{Expr, with_stack};
 use sojourn_print::brief;
 use sojourn_source::{Cause, Error, Limit, Limits, Result, Span};
 
 use super::function::{Operator, Rounding};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Value {
     /// Kept apart from expressions, since exploring is mostly counting. Truth is 1 or 0.
     Integer(i64),
     /// Anything else.
     Number(Expr),
 }
+
+/// Formulas that use each other twice would double a list of tests at each level.
+const MOST_TESTS: usize = 32;
 
 /// A node of some [`Code`].
 #[derive(Clone, Copy)]
@@ -43,6 +47,21 @@ pub(super) struct Code {
     limits: Limits,
     state: Vec<i64>,
     visit: u64,
+    /// Arithmetic in fractions and symbols is slow, and the same in many states.
+    results: RefCell<FxHashMap<(Operator, Value, Value), Value>>,
+    /// The expression for each whole number so far.
+    integers: RefCell<FxHashMap<i64, Expr>>,
+    /// Whether each node is a conjunction of tests on single variables, and those.
+    tests: Vec<Option<Box<[Test]>>>,
+}
+
+/// That a variable lies in a range, or else outside it. Most guards are nothing more.
+#[derive(Clone, Copy)]
+struct Test {
+    variable: usize,
+    low: i64,
+    high: i64,
+    is_inside: bool,
 }
 
 impl From<Expr> for Value {
@@ -107,8 +126,8 @@ impl Value {
 
 impl Code {
     pub fn new(limits: Limits) -> Self {
-        let (nodes, spans, varies, state) = Default::default();
-        Self { nodes, spans, varies, limits, state, visit: 0 }
+        let (nodes, spans, varies, state, results, integers, tests) = Default::default();
+        Self { nodes, spans, varies, limits, state, visit: 0, results, integers, tests }
     }
 
     /// Adds `node`; as its value, if it has the same in all states.
@@ -123,6 +142,7 @@ impl Code {
         let varies =
             matches!(node, Node::Variable(_)) || operands.iter().any(|&id| self.varies(id));
         let id = Id(self.nodes.len());
+        self.tests.push(self.as_tests(&node));
         self.nodes.push(node);
         self.spans.push(span.clone());
         self.varies.push(varies);
@@ -131,6 +151,48 @@ impl Code {
             self.nodes[id.0] = Node::Constant(value);
         }
         Ok(id)
+    }
+
+    /// The tests that `node` amounts to, if it is taken as a condition.
+    fn as_tests(&self, node: &Node) -> Option<Box<[Test]>> {
+        let one =
+            |variable, low, high, is_inside| Some([Test { variable, low, high, is_inside }].into());
+        match node {
+            &Node::Variable(variable) => one(variable, 0, 0, false),
+            Node::Shared(inner, _) => self.tests[inner.0].clone(),
+            Node::Not(inner) => match self.tests[inner.0].as_deref()? {
+                [test] => one(test.variable, test.low, test.high, !test.is_inside),
+                _ => None,
+            },
+            Node::Chain(first, rest) => match (&self.nodes[first.0], &rest[..]) {
+                (_, [(Operator::And, _), ..]) => {
+                    let parts = [*first].into_iter().chain(rest.iter().map(|step| step.1));
+                    let all =
+                        parts.map(|id| self.tests[id.0].as_deref()).collect::<Option<Vec<_>>>()?;
+                    (all.iter().map(|tests| tests.len()).sum::<usize>() <= MOST_TESTS)
+                        .then(|| all.concat().into())
+                }
+                (&Node::Variable(variable), &[(operator, other)]) => {
+                    let Node::Constant(Value::Integer(value)) = self.nodes[other.0] else {
+                        return None;
+                    };
+                    match operator {
+                        Operator::Equal | Operator::Unequal => {
+                            one(variable, value, value, operator == Operator::Equal)
+                        }
+                        Operator::AtMost | Operator::Greater => {
+                            one(variable, i64::MIN, value, operator == Operator::AtMost)
+                        }
+                        Operator::AtLeast | Operator::Less => {
+                            one(variable, value, i64::MAX, operator == Operator::AtLeast)
+                        }
+                        _ => None,
+                    }
+                }
+                _ => None,
+            },
+            _ => None,
+        }
     }
 
     pub fn varies(&self, id: Id) -> bool {
@@ -148,8 +210,15 @@ impl Code {
         self.visit += 1;
     }
 
+    #[inline]
     pub fn truth(&self, id: Id) -> Result<bool> {
-        self.value(id).map(Value::holds)
+        let passes = |test: &Test| {
+            (test.low..=test.high).contains(&self.state[test.variable]) == test.is_inside
+        };
+        match &self.tests[id.0] {
+            Some(tests) => Ok(tests.iter().all(passes)),
+            None => self.value(id).map(Value::holds),
+        }
     }
 
     pub fn integer(&self, id: Id) -> Result<i64> {
@@ -157,7 +226,41 @@ impl Code {
     }
 
     pub fn number(&self, id: Id) -> Result<Expr> {
-        self.value(id).map(Value::number)
+        self.value(id).map(|value| self.expression(value))
+    }
+
+    fn expression(&self, value: Value) -> Expr {
+        match value {
+            Value::Integer(integer) => {
+                *self.integers.borrow_mut().entry(integer).or_insert_with(|| integer.into())
+            }
+            Value::Number(number) => number,
+        }
+    }
+
+    /// What `operator` gives for these operands: from `compute`, unless it is known.
+    fn remembered(
+        &self,
+        key: (Operator, Value, Value),
+        compute: impl FnOnce() -> Result<Value>,
+    ) -> Result<Value> {
+        if let Some(&known) = self.results.borrow().get(&key) {
+            return Ok(known);
+        }
+        compute().inspect(|&value| _ = self.results.borrow_mut().insert(key, value))
+    }
+
+    /// The sum, product or quotient of two numbers. Nothing is divided by zero.
+    pub fn combined(&self, operator: Operator, a: Expr, b: Expr) -> Result<Expr> {
+        let compute = || {
+            self.checked(match operator {
+                Operator::Add => a + b,
+                Operator::Multiply => a * b,
+                _ => a / b,
+            })
+        };
+        self.remembered((operator, Value::Number(a), Value::Number(b)), compute)
+            .map(|value| self.expression(value))
     }
 
     fn value(&self, id: Id) -> Result<Value> {
@@ -205,7 +308,9 @@ impl Code {
             {
                 return Ok(Value::Integer(result));
             }
-            self.checked(any(left.number(), right.number()))
+            self.remembered((operator, left, right), || {
+                self.checked(any(left.number(), right.number()))
+            })
         };
         Ok(match operator {
             Operator::Implies => (!left.holds() || self.truth(right)?).into(),
@@ -222,7 +327,12 @@ impl Code {
             Operator::Multiply => arithmetic(i64::checked_mul, |a, b| a * b)?,
             Operator::Min => arithmetic(|a, b| Some(a.min(b)), Expr::min)?,
             Operator::Max => arithmetic(|a, b| Some(a.max(b)), Expr::max)?,
-            Operator::Divide => self.quotient(left.number(), self.number(right)?)?,
+            Operator::Divide => {
+                let right = self.value(right)?;
+                self.remembered((operator, left, right), || {
+                    self.quotient(left.number(), right.number())
+                })?
+            }
             Operator::Log => self.quotient(left.number().log(), self.number(right)?.log())?,
             Operator::Power => {
                 let (base, exponent) = (left.number(), self.number(right)?);

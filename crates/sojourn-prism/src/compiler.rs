@@ -137,6 +137,12 @@ impl<'a> Compiler<'a> {
         self.code.integer(id)
     }
 
+    /// The value of a constant `expression` that is a number.
+    pub fn number(&mut self, expression: &Expression) -> Result<Expr> {
+        let id = self.fixed(expression, Type::Double, None)?;
+        self.code.number(id)
+    }
+
     /// The index in the state of the variable `name`, its type and its module.
     pub fn variable(&self, name: Name, span: &Span) -> Result<(usize, Type, Context)> {
         let unknown = || {
@@ -290,8 +296,10 @@ impl<'a> Compiler<'a> {
         self.compiled.insert((name, home), None);
         self.depth += 1;
         self.scope.limits().check(Limit::Nesting, self.depth).map_err(|error| error.at(span))?;
-        let typed = compile(self)?;
+        let typed = compile(self);
         self.depth -= 1;
+        // A property may fail, and the next use the same name.
+        let typed = typed.inspect_err(|_| _ = self.compiled.remove(&(name, home)))?;
         self.compiled.insert((name, home), Some(typed));
         Ok(typed)
     }

@@ -6,7 +6,7 @@ use sojourn_source::{Cause, Result, Span};
 
 use super::word::Word;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Operator {
     Implies,
     Iff,

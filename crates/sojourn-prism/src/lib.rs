@@ -1,4 +1,4 @@
-//! Continuous-time Markov chains in the PRISM language.
+//! Markov chains and their properties in the PRISM language.
 //!
 //! A file is parsed once, into a [`Program`] whose constants become ordinary definitions. Under
 //! each set of values it is then compiled, and explored from its initial state into a [`Chain`].
@@ -28,6 +28,9 @@ mod expression;
 mod function;
 mod modules;
 mod parser;
+mod property;
+mod property_parser;
+mod seen;
 mod start;
 mod syntax;
 mod token;
@@ -35,4 +38,8 @@ mod word;
 
 pub use chain::{Chain, Reward, Transition};
 pub use compiler::Request;
+pub use property::{Limit, Operator, Question};
 pub use syntax::Program;
+
+/// A property with, for each condition, whether each state meets it.
+pub type Property = property::Property<Vec<bool>, sojourn_algebra::Expr>;

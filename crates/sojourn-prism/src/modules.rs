@@ -13,11 +13,16 @@ use super::syntax::{self, BUILT_IN_LABELS, Earned, Type};
 use super::token::Cursor;
 use super::word::Word;
 
+/// The length of `false`; few numbers are longer.
+const USUAL_VALUE_LENGTH: usize = 5;
+
 /// The values that a variable can have.
 pub(super) struct Domain {
     pub name: Name,
     pub of_type: Type,
     pub range: RangeInclusive<i64>,
+    /// What stands before its value in the name of a state.
+    prefix: String,
 }
 
 impl Domain {
@@ -35,13 +40,16 @@ impl Domain {
 
 /// A state as in `x=1, b=true`.
 pub(super) fn state_name(domains: &[Domain], values: &[i64]) -> String {
-    let mut text = String::new();
-    for (Domain { name, of_type, .. }, &value) in domains.iter().zip(values) {
-        let comma = if text.is_empty() { "" } else { ", " };
-        _ = match of_type {
-            Type::Bool => write!(text, "{comma}{name}={}", value != 0),
-            _ => write!(text, "{comma}{name}={value}"),
-        };
+    let mut text = String::with_capacity(
+        domains.iter().map(|domain| domain.prefix.len() + USUAL_VALUE_LENGTH).sum(),
+    );
+    for (domain, &value) in domains.iter().zip(values) {
+        text += &domain.prefix;
+        match (domain.of_type, u8::try_from(value)) {
+            (Type::Bool, _) => text += if value == 0 { "false" } else { "true" },
+            (_, Ok(digit @ 0..=9)) => text.push(char::from(b'0' + digit)),
+            _ => _ = write!(text, "{value}"),
+        }
     }
     text
 }
@@ -94,7 +102,8 @@ impl Compiler<'_> {
                     range.end()
                 )));
             }
-            domains.push(Domain { name: word.name, of_type: variable.of_type, range });
+            let prefix = format!("{}{}=", if domains.is_empty() { "" } else { ", " }, word.name);
+            domains.push(Domain { name: word.name, of_type: variable.of_type, range, prefix });
         }
         Ok(domains)
     }

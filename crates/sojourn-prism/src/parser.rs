@@ -1,7 +1,7 @@
 //! Parses a PRISM file, whose parts may come in any order.
 //!
 //! ```text
-//! part     = "ctmc" | "const" [type] name ["=" e] ";" | "formula" name "=" e ";"
+//! part     = "ctmc" | "dtmc" | "const" [type] name ["=" e] ";" | "formula" name "=" e ";"
 //!          | "label" quoted "=" e ";" | "global" variable | "init" e "endinit"
 //!          | "module" name {variable | command} "endmodule"
 //!          | "module" name "=" name "[" name "=" name {"," name "=" name} "]" "endmodule"
@@ -25,11 +25,10 @@ use super::syntax::{
 use super::token::{Cursor, Token};
 use super::word::Word;
 
-const PARTS: [&str; 8] =
-    ["ctmc", "const", "formula", "label", "global", "module", "rewards", "init"];
+const PARTS: [&str; 9] =
+    ["ctmc", "dtmc", "const", "formula", "label", "global", "module", "rewards", "init"];
 
-const OTHER_MODELS: &str =
-    "dtmc probabilistic mdp nondeterministic pta pomdp popta ctmdp idtmc imdp lts smg csg ma";
+const OTHER_MODELS: &str = "mdp nondeterministic pta pomdp popta ctmdp idtmc imdp lts smg csg ma";
 
 /// Names that may each be declared once.
 #[derive(Default)]
@@ -52,13 +51,13 @@ enum Written {
     Copy(Word, Vec<(Word, Word)>),
 }
 
-fn unsupported(what: &str, span: &Span) -> Error {
+pub(super) fn unsupported(what: &str, span: &Span) -> Error {
     Cause::Unsupported.error(format!("{what} is not supported")).at(span)
 }
 
 impl Cursor {
     /// An expression between two signs.
-    fn between(&mut self, before: &str, after: &str) -> Result<Expression> {
+    pub(super) fn between(&mut self, before: &str, after: &str) -> Result<Expression> {
         self.expect(before)?;
         let expression = self.expression()?;
         self.expect(after).map(|()| expression)
@@ -70,7 +69,7 @@ impl Cursor {
         self.expect(";").map(|()| value)
     }
 
-    fn constant(&mut self) -> Result<Constant> {
+    pub(super) fn constant(&mut self) -> Result<Constant> {
         self.eat("const");
         let stated = match self.text(0) {
             "int" => Some(Type::Int),
@@ -185,7 +184,7 @@ impl Cursor {
                 .help("without it, all modules run in parallel and share their common actions"),
             word if OTHER_MODELS.split(' ').any(|other| other == word) => {
                 unsupported(&format!("the model type `{word}`"), &self.span())
-                    .help("Sojourn reads continuous-time Markov chains: `ctmc`")
+                    .help("Sojourn reads Markov chains: `ctmc` and `dtmc`")
             }
             word @ ("observables" | "observable" | "player") => {
                 unsupported(&format!("`{word}`"), &self.span())
@@ -200,14 +199,18 @@ impl Program {
     pub fn parse(source: &Arc<Source>, limits: &Limits) -> Result<Self> {
         let span = Span::new(source, 0..source.text().len());
         let mut cursor = Cursor::new(&Text { value: source.text().to_owned(), span }, limits)?;
-        let (mut program, mut modules, mut is_ctmc) = (Self::default(), Vec::new(), false);
+        let (mut program, mut modules, mut has_type) = (Self::default(), Vec::new(), false);
         let [mut names, mut labels, mut rewards, mut module_names]: [Declared; 4] =
             Default::default();
         let start = cursor.span();
         while cursor.kind(0) != Token::End {
             let span = cursor.span();
-            if cursor.eat("ctmc") || cursor.eat("stochastic") {
-                is_ctmc = true;
+            if matches!(span.text(), "ctmc" | "stochastic" | "dtmc" | "probabilistic") {
+                let is_discrete = matches!(cursor.take().text(), "dtmc" | "probabilistic");
+                if std::mem::replace(&mut has_type, true) && is_discrete != program.is_discrete {
+                    return Err(Cause::Syntax.error("the file names two model types").at(&span));
+                }
+                program.is_discrete = is_discrete;
             } else if matches!(span.text(), "const" | "rate" | "prob") {
                 let constant = cursor.constant()?;
                 program.constants.insert(names.add(&constant.word)?, constant);
@@ -241,11 +244,11 @@ impl Program {
                 return Err(cursor.unknown_part());
             }
         }
-        if !is_ctmc {
+        if !has_type {
             return Err(Cause::Syntax
                 .error("the file names no model type, which to PRISM means `mdp`")
                 .at(&start)
-                .help("if its numbers are rates, start it with `ctmc`"));
+                .help("start it with `ctmc` if its numbers are rates, or with `dtmc` if they are probabilities"));
         }
         if modules.is_empty() {
             return Err(Cause::Syntax.error("the file has no module").at(&start));

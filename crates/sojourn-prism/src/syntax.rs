@@ -1,5 +1,6 @@
 //! What a PRISM file says.
 
+use super::property::Property;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -114,6 +115,8 @@ pub struct Program {
     pub(super) initial: Option<Expression>,
     pub(super) labels: IndexMap<Name, Expression>,
     pub(super) rewards: IndexMap<Name, Vec<RewardItem>>,
+    pub(super) properties: Vec<Property<Expression, Expression>>,
+    pub(super) is_discrete: bool,
 }
 
 impl Program {
@@ -124,5 +127,10 @@ impl Program {
             own.map(move |variable| (module.renamed(&variable.word), variable, Some(index)))
         });
         self.globals.iter().map(|variable| (&variable.word, variable, None)).chain(locals)
+    }
+
+    /// Whether it is a `dtmc`, whose time goes in steps.
+    pub fn is_discrete(&self) -> bool {
+        self.is_discrete
     }
 }

@@ -56,6 +56,7 @@ fn first(rest: &str, c: char) -> Result<(Token, usize)> {
 }
 
 /// A place in a list of tokens.
+#[derive(Clone)]
 pub(super) struct Cursor {
     /// The last is [`Token::End`].
     tokens: Vec<(Token, Span)>,
@@ -107,7 +108,10 @@ impl Cursor {
 
     /// The text of the token that is `steps` after the next.
     pub fn text(&self, steps: usize) -> &str {
-        self.ahead(steps).1.text()
+        match self.ahead(steps) {
+            (Token::End, _) => "",
+            (_, span) => span.text(),
+        }
     }
 
     /// The place of the next token.
@@ -118,6 +122,24 @@ impl Cursor {
     /// From `start` to the last token that was taken.
     pub fn since(&self, start: &Span) -> Span {
         start.to(&self.tokens[self.at.saturating_sub(1)].1)
+    }
+
+    /// Whether a line ends just before the token that is `steps` after the next.
+    pub fn starts_line(&self, steps: usize) -> bool {
+        let (before, own) = (&self.ahead(steps.saturating_sub(1)).1, &self.ahead(steps).1);
+        before.to(own).text().contains('\n')
+    }
+
+    /// From the first token to the last.
+    pub fn whole(&self) -> Span {
+        self.tokens[0].1.to(&self.tokens[self.tokens.len().saturating_sub(2)].1)
+    }
+
+    /// Takes the next `count` tokens, as a list of their own.
+    pub fn split_off(&mut self, count: usize) -> Self {
+        let mut tokens: Vec<_> = (0..count).map(|_| (self.kind(0), self.take())).collect();
+        tokens.push((Token::End, tokens.last().map_or_else(|| self.span(), |last| last.1.clone())));
+        Self { tokens, at: 0, limits: self.limits, depth: 0 }
     }
 
     pub fn take(&mut self) -> Span {

@@ -49,6 +49,32 @@ impl Options {
         self
     }
 
+    /// Asks what `text` does in PRISM's property language: one property, or several with their
+    /// constants and labels. [`Model::solve`](crate::Model::solve) answers them after its queries,
+    /// and any query can have one as `property(NAME)`.
+    ///
+    /// ```
+    /// use sojourn::{Model, Options};
+    ///
+    /// let coin = "dtmc module coin heads : bool; [] !heads -> 0.5 : (heads' = true) + 0.5 : true; endmodule";
+    /// let options = Options::new().property("P=? [ F<=3 heads ]");
+    /// let solution = Model::from_text("coin.pm", coin)?.solve(&[], &options)?;
+    /// assert_eq!(solution.answers()[0].value(), Some(0.875));
+    /// # Ok::<(), sojourn::Error>(())
+    /// ```
+    pub fn property(self, text: &str) -> Self {
+        Self { inner: self.inner.properties("--property", text), ..self }
+    }
+
+    /// The same for the properties in a file, which is read now.
+    pub fn properties(self, path: impl AsRef<std::path::Path>) -> Result<Self> {
+        let text = sojourn_model::read_text(path.as_ref(), &self.inner.overrides.limits)?;
+        Ok(Self {
+            inner: self.inner.properties(&path.as_ref().display().to_string(), &text),
+            ..self
+        })
+    }
+
     /// Lays formulas out in this form.
     pub fn form(self, form: Form) -> Self {
         Self { inner: self.inner.form(form), ..self }

@@ -29,12 +29,17 @@ impl TypicalPoint {
                     .0
                     .as_symbol()
                     .is_some_and(|name| ["n", "m", "k", "r", "N", "M"].contains(&&*name.stem()));
+                // Greek letters are rates and shares, as p, q and c are probabilities.
+                let is_share = other.0.as_symbol().is_some_and(|name| {
+                    ["p", "q", "c"].contains(&&*name.stem())
+                        || crate::greek::name_of(&name.stem()).is_some()
+                });
                 let exceeds = constant.1.sign().is_lt() && other.1.is_one();
                 (constant.0 == Expr::one()
                     && other.0.as_symbol().is_some()
                     && exceeds
-                    && (is_count || !constant.1.abs().is_one()))
-                .then_some(other.0)
+                    && (is_count || !(constant.1.abs().is_one() || is_share)))
+                    .then_some(other.0)
             }
             _ => None,
         };

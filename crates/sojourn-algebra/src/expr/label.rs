@@ -24,6 +24,8 @@ pub enum Quantity {
     Determinant,
     /// The cumulative hazard of a law.
     CumulativeHazard,
+    /// The time up or down in one cycle, times a factor that both share.
+    CycleTime,
     /// The numerator or the denominator of a measure.
     Side,
 }

@@ -189,6 +189,8 @@ pub struct StateGraph {
     pub rewards: BTreeMap<String, Reward>,
     /// Their names, where the model's language also knows them by position.
     pub(crate) rewards_in_order: Vec<String>,
+    /// What is asked in PRISM's property language.
+    pub properties: Vec<sojourn_prism::Property>,
 }
 
 pub(crate) fn unknown<S: AsRef<str>>(

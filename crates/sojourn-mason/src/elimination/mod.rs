@@ -89,6 +89,11 @@ impl<V: Clone> Elimination<V> {
         &self.0.last.pivot
     }
 
+    /// The pivots of the other nodes. In a conserving system, all pivots multiply to the determinant.
+    pub fn earlier_pivots(&self) -> impl Iterator<Item = &V> {
+        self.0.eliminated.iter().map(|equation| &equation.pivot)
+    }
+
     /// The right side `b` as it arrives at the last node, whose value is this over the pivot.
     ///
     /// # Panics

@@ -17,7 +17,7 @@ pub enum Kind {
     AtTime,
     /// The system, in the long run.
     LongRun,
-    /// One regeneration point or node, as a step of the derivation.
+    /// One regeneration point or node, as a step of the derivation; or one property.
     Step,
 }
 

@@ -97,6 +97,9 @@ measures! {
         Average: Row::new("average", LongRun, average).by_means().taking("REWARD"),
         Total: Row::new("total", UntilFailure, total).by_means().taking("REWARD"),
     }
+    "of a PRISM model, by its name or position" {
+        Property: Row::new("property", Step, property).taking("NAME"),
+    }
     "a gain q_ij(s); a mean sojourn time" {
         Branch: Row::new("branch", Step, branch).taking("FROM, TO"),
         MeanSojournTime: Row::new("stay", Step, mean_sojourn_time).taking("STATE"),
@@ -279,6 +282,10 @@ fn average(model: &Analysis, arguments: &mut Arguments) -> Result<Expr> {
 
 fn total(model: &Analysis, arguments: &mut Arguments) -> Result<Expr> {
     model.passage()?.total(model.states()?.reward(&arguments.word(0)?)?)
+}
+
+fn property(model: &Analysis, arguments: &mut Arguments) -> Result<Expr> {
+    model.property(&arguments.word(0)?)
 }
 
 fn branch(model: &Analysis, arguments: &mut Arguments) -> Result<Expr> {

@@ -9,8 +9,7 @@ use sojourn_mason::Ring;
 
 pub(crate) use double::Double;
 pub(crate) use floating::Floating;
-use wide::Wide;
-pub(crate) use wide::WideArithmetic;
+pub(crate) use wide::{Wide, WideArithmetic};
 
 /// Arithmetic on numbers that are not negative.
 pub(crate) trait Positive: Ring<Value: Send + Sync> + Send + Sync {

@@ -62,6 +62,20 @@ impl Wide {
         Some(Self::normalised(mantissa, above - i64::from(3 * DIGIT)))
     }
 
+    /// The least power of two that is above it; for zero, the least `i64`.
+    #[inline]
+    pub fn magnitude(&self) -> i64 {
+        if self.high == 0 { i64::MIN } else { self.exponent + 127 }
+    }
+
+    /// The same number within two roundings of `f64`, or within its underflow.
+    pub fn rough(&self) -> f64 {
+        libm::ldexp(
+            self.high as f64,
+            (self.exponent + 64).clamp(i32::MIN.into(), i32::MAX.into()) as i32,
+        )
+    }
+
     /// The same number as an exact ball.
     pub fn to_ball(self) -> Ball {
         let digits = [self.high as i64, (self.low >> 32) as i64, i64::from(self.low as u32)];

@@ -7,6 +7,7 @@ mod epochs;
 mod markov;
 mod poisson;
 mod squaring;
+mod stages;
 mod timed;
 mod uniformisation;
 
@@ -14,6 +15,7 @@ use std::sync::Arc;
 
 use sojourn_algebra::Expr;
 
+pub use stages::{Count, Stage, through_stages};
 pub use timed::{Earnings, FixedClock, Jump, Place, Tally, TimedChain};
 
 impl TimedChain {

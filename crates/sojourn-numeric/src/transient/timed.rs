@@ -116,7 +116,16 @@ impl TimedChain {
 
     /// The rate at which each place is left by exponential moves.
     pub(super) fn exit_rates(&self) -> Vec<Expr> {
-        self.places.iter().map(|place| place.moves.iter().map(|it| it.weight).sum()).collect()
+        // Most places have the rates of some other, and adding expressions is slow.
+        let (mut known, mut rates) = (FxHashMap::<Vec<Expr>, Expr>::default(), Vec::new());
+        let total = |place: &Place| {
+            rates.clear();
+            rates.extend(place.moves.iter().map(|it| it.weight));
+            known.get(&rates).copied().unwrap_or_else(|| {
+                *known.entry(rates.clone()).or_insert(rates.iter().copied().sum())
+            })
+        };
+        self.places.iter().map(total).collect()
     }
 
     /// Every rate and probability.

@@ -4,6 +4,7 @@
 //! counts the steps so far. Nothing is subtracted, so the relative error grows by a few roundings
 //! with each step, however small the result is. The steps do not depend on t, and serve a whole curve.
 
+use rayon::prelude::*;
 use std::cmp::Ordering;
 
 use sojourn_algebra::{Ball, Expr};
@@ -17,6 +18,9 @@ use crate::positive::Positive;
 
 /// Bits beyond those of the arithmetic, for sums in balls.
 pub(super) const SPARE_BITS: u32 = 40;
+
+/// So many rows take long enough to be worth handing to another thread.
+const ROWS_PER_JOB: usize = 4096;
 
 /// The matrix P, by rows, with the earnings and the start in the same arithmetic.
 pub(super) struct Steps<A: Positive> {
@@ -98,13 +102,22 @@ impl<A: Positive> Steps<A> {
     /// Writes P·`vector` to `product`.
     pub fn apply(&self, vector: &[A::Value], product: &mut [A::Value]) {
         checkpoint();
-        let mut start = 0;
-        for (result, &end) in product.iter_mut().zip(&self.row_ends) {
-            let mut total = self.arithmetic.zero();
-            for (entry, &column) in self.entries[start..end].iter().zip(&self.columns[start..end]) {
-                self.arithmetic.add_product(&mut total, entry, &vector[column as usize]);
+        let of_rows = |(chunk, results): (usize, &mut [A::Value])| {
+            let first = chunk * ROWS_PER_JOB;
+            let mut start = first.checked_sub(1).map_or(0, |before| self.row_ends[before]);
+            for (result, &end) in results.iter_mut().zip(&self.row_ends[first..]) {
+                let mut total = self.arithmetic.zero();
+                for (entry, &column) in
+                    self.entries[start..end].iter().zip(&self.columns[start..end])
+                {
+                    self.arithmetic.add_product(&mut total, entry, &vector[column as usize]);
+                }
+                (*result, start) = (self.arithmetic.flushed(total), end);
             }
-            (*result, start) = (self.arithmetic.flushed(total), end);
+        };
+        match product.len() > 2 * ROWS_PER_JOB {
+            true => product.par_chunks_mut(ROWS_PER_JOB).enumerate().for_each(of_rows),
+            false => product.chunks_mut(ROWS_PER_JOB).enumerate().for_each(of_rows),
         }
     }
 

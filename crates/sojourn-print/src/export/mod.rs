@@ -96,6 +96,11 @@ impl Script {
         self.results.push((query.to_owned(), self.speller.dialect.infinity().to_owned()));
     }
 
+    /// Adds whether a property holds.
+    pub fn truth(&mut self, query: &str, holds: bool) {
+        self.results.push((query.to_owned(), if holds { "True" } else { "False" }.to_owned()));
+    }
+
     /// The text of the script.
     pub fn finish(mut self) -> String {
         let dialect = self.speller.dialect;

@@ -30,12 +30,18 @@ const REPEATED_SOJOURN_TIME: usize = 8;
 /// Each name to look up.
 const NAME: usize = 2;
 
+/// A total rate gets a name if it would be written so many times, in a formula longer than the second.
+const LEAST_REPEATS_OF_TOTAL: usize = 3;
+const SHORT_WITH_TOTALS: usize = 24;
+
 /// Which parts get names.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Naming {
     Nothing,
     /// Those that ask for one, integrals and roots.
     Given,
+    /// Those, and the total rates that repeat.
+    Totals,
     /// Those, and the repeated and the long.
     Repeated,
 }
@@ -142,7 +148,45 @@ fn bare_integrals(expr: Expr) -> Vec<Expr> {
     found
 }
 
+/// Whether `part` is a sum of symbols with positive weights, and more than a pair of them.
+pub(crate) fn is_total_rate(part: Expr) -> bool {
+    let Node::Sum(terms) = &*part.node() else { return false };
+    let is_rate = |(term, weight): &(Expr, sojourn_flint::Rational)| {
+        term.as_symbol().is_some() && *term != Expr::s() && weight.sign().is_gt()
+    };
+    terms.len() > 2 && terms.iter().all(is_rate)
+}
+
+/// The total rates that would be written often. `order` has each part after those in it.
+fn repeated_totals(order: &[Expr]) -> Vec<Expr> {
+    if !order.iter().any(|&part| is_total_rate(part)) {
+        return Vec::new();
+    }
+    let mut written = ExprMap::<usize>::default();
+    for &part in order.iter().rev().filter(|part| is_open(**part)) {
+        let times = if matches!(part.function(), Some(Function::Named(_))) {
+            1
+        } else {
+            written.get(&part).copied().unwrap_or(1)
+        };
+        for operand in part.node().operands() {
+            let count = written.entry(operand).or_default();
+            *count = count.saturating_add(times);
+        }
+    }
+    written
+        .into_iter()
+        .filter(|&(part, times)| times >= LEAST_REPEATS_OF_TOTAL && is_total_rate(part))
+        .map(|it| it.0)
+        .collect()
+}
+
 fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
+    let totals = if matches!(naming, Naming::Totals | Naming::Repeated) {
+        repeated_totals(order)
+    } else {
+        Vec::new()
+    };
     let mut uses = ExprMap::<usize>::default();
     for part in order.iter().filter(|part| naming != Naming::Nothing && is_open(**part)) {
         part.node().operands().for_each(|operand| *uses.entry(operand).or_default() += 1);
@@ -211,7 +255,8 @@ fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
             _ if (asks || too_long || saves) && has_index(part) => false,
             Naming::Nothing => false,
             Naming::Given => asks,
-            Naming::Repeated => asks || too_long || saves,
+            Naming::Totals => asks || totals.contains(&part),
+            Naming::Repeated => asks || too_long || saves || totals.contains(&part),
         };
         if is_named || part == expr {
             plan.named.extend((part != expr).then_some(part));
@@ -226,9 +271,14 @@ fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
 /// Which parts of `expr` to name.
 pub(crate) fn parts_to_name(expr: Expr, naming: Naming) -> Plan {
     let order = post_order(&[expr], is_open);
-    let whole = (naming == Naming::Repeated && order.len() <= 3 * SHORT)
-        .then(|| plan(expr, &order, Naming::Given));
-    whole.filter(|whole| whole.length <= SHORT).unwrap_or_else(|| plan(expr, &order, naming))
+    let may_be_short = naming == Naming::Repeated && order.len() <= 3 * SHORT;
+    let plainer = [(Naming::Given, SHORT_WITH_TOTALS), (Naming::Totals, SHORT)]
+        .into_iter()
+        .filter(|_| may_be_short);
+    let short = plainer
+        .map(|(naming, most)| (plan(expr, &order, naming), most))
+        .find(|(plan, most)| plan.length <= *most);
+    short.map_or_else(|| plan(expr, &order, naming), |it| it.0)
 }
 
 /// Whether `expr` is too long to write without names.

@@ -6,11 +6,13 @@
 
 mod cost;
 mod grouping;
+mod named;
 mod search;
 mod totals;
 
-pub(crate) use cost::{Naming, Plan, cost, is_huge, parts_to_name};
+pub(crate) use cost::{Naming, Plan, cost, is_huge, is_total_rate, parts_to_name};
 use itertools::Itertools;
+pub(crate) use named::{as_shares, is_legible, part_by_part, quantity_of};
 use sojourn_algebra::TypicalPoint;
 use sojourn_algebra::{Budget, Expr, Function, FunctionField, Probe, Ratio, Region, post_order};
 
@@ -32,6 +34,8 @@ const SEARCH_WORK: usize = 1_300_000;
 const NAME_MARGIN: usize = 3;
 /// Each coefficient of a sum of exponentials has a search of its own.
 const MOST_EXPONENTIALS: usize = 16;
+/// With more exponentials, a formula is read as a sum of them.
+const MOST_COMPLEMENTS: usize = 5;
 /// A transform is read for its poles, so it stays one fraction unless another form saves more.
 const TRANSFORM_MARGIN: usize = 3;
 /// For factoring the two sides of an expanded fraction.
@@ -116,7 +120,10 @@ fn inside_atoms(expr: Expr) -> Expr {
 /// The shortest form of `expr` that is found.
 pub(crate) fn shortest(expr: Expr) -> Expr {
     let tidied = |expr| {
-        by_pieces(expr, |piece| by_exponentials(piece).unwrap_or_else(|| as_one_formula(piece)))
+        by_pieces(expr, |piece| {
+            let plain = by_exponentials(piece).unwrap_or_else(|| as_one_formula(piece));
+            by_complements(plain).filter(|&form| cost(form) < cost(plain)).unwrap_or(plain)
+        })
     };
     let with_only = |kept: Function, other: Function| {
         expr.rewrite(Expr::is_arithmetic, |part, _| {
@@ -156,6 +163,35 @@ fn by_exponentials(expr: Expr) -> Option<Expr> {
     };
     ((2..=MOST_EXPONENTIALS).contains(&decays) && !expr.depends_on(Expr::s()))
         .then(|| groups.into_iter().map(term).sum())
+}
+
+/// A formula that is linear in a few exponentials e, written in each 1 − e: the probabilities of
+/// failing within a time, from which a mean over that time is made.
+fn by_complements(expr: Expr) -> Option<Expr> {
+    let parts = post_order(&[expr], Expr::is_arithmetic);
+    let decays =
+        parts.iter().copied().filter(|part| part.function() == Some(Function::Exp)).collect_vec();
+    if !(2..=MOST_COMPLEMENTS).contains(&decays.len())
+        || parts.len() > MOST_PARTS_IN_FULL
+        || expr.depends_on(Expr::s())
+    {
+        return None;
+    }
+    let with_zero = |zero: Option<Expr>| {
+        expr.substitute_all(
+            &decays.iter().map(|&it| (it, i64::from(Some(it) != zero).into())).collect(),
+        )
+    };
+    let at_one = with_zero(None);
+    let weights = decays
+        .iter()
+        .map(|&decay| (Expr::one() - decay, with_zero(Some(decay)) - at_one))
+        .collect_vec();
+    let whole = |tidy: fn(Expr) -> Expr| {
+        tidy(at_one) + weights.iter().map(|&(rest, weight)| rest * tidy(weight)).sum()
+    };
+    let rest = whole(|it| it) - expr;
+    (!rest.is_undefined() && rest.normal().is_zero()).then(|| whole(as_one_formula))
 }
 
 fn as_one_formula(expr: Expr) -> Expr {

@@ -48,6 +48,8 @@ enum FormFlag {
     Nested,
     /// A function of time with decimal coefficients
     Decimal,
+    /// N/D, in transition probabilities and mean sojourn times
+    Paper,
 }
 
 impl From<FormFlag> for Form {
@@ -57,6 +59,7 @@ impl From<FormFlag> for Form {
             FormFlag::Expanded => Form::Expanded,
             FormFlag::Nested => Form::Nested,
             FormFlag::Decimal => Form::Decimal,
+FormFlag::Paper => Form::Paper,
         }
     }
 }
@@ -101,6 +104,12 @@ pub struct Settings {
     /// Add or replace a label
     #[arg(long, value_name = "NAME=CONDITION", value_parser = assignment)]
     label: Vec<(String, String)>,
+    /// Ask a property of a PRISM model, such as 'P=? [ F<=10 "down" ]'
+    #[arg(long, value_name = "TEXT")]
+    property: Vec<String>,
+    /// Ask the properties in a file
+    #[arg(long, value_name = "FILE")]
+    properties: Vec<PathBuf>,
     /// How formulas are laid out
     #[arg(long, value_enum, default_value = "auto")]
     form: FormFlag,
@@ -169,7 +178,8 @@ impl Settings {
     }
 
     pub fn open(&self, path: &Path) -> Result<(Model, Options)> {
-        let options = self.options();
+        let options = self.properties.iter().try_fold(self.options(), Options::properties)?;
+        let options = self.property.iter().fold(options, |options, text| options.property(text));
         let is_stray = !path.exists() && path.to_str().is_some_and(starts_assignment);
         let model = Model::open_with(path, &options);
         Ok((model.map_err(|error| if is_stray { error.help(ONE_EACH) } else { error })?, options))

@@ -5,6 +5,8 @@
 //! row, so relative errors of ε in r rows move it by at most 2rε, however stiff the rates are
 //! (O'Cinneide, 1993). Balls would instead double their radius at every step of a long chain.
 
+mod cycle;
+
 use std::cmp::Ordering;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -16,6 +18,7 @@ use sojourn_source::{Cause, Limit, Limits, Result};
 use crate::compiled::BOUND_BITS;
 use crate::positive::{Floating, Positive, WideArithmetic};
 use crate::tape::Tape;
+use cycle::Cycle;
 
 /// Floating-point steps that are allowed for each term of the limit.
 const STEPS_PER_TERM: usize = 100;
@@ -23,6 +26,26 @@ const STEPS_PER_TERM: usize = 100;
 const GUARD_BITS: u32 = 36;
 /// Up to this many wanted bits, machine words do the work, even if that leaves fewer guard bits.
 const MOST_WIDE_BITS: u32 = 104;
+
+/// With fewer states, or fewer branches for each, elimination is quick and gives any precision.
+const LEAST_STATES_FOR_CYCLE: usize = 2000;
+const LEAST_BRANCHES_FOR_CYCLE: f64 = 2.5;
+/// Elimination of n states in a grid takes about this many times n^1.5 steps. A cycle that would take
+/// longer is not followed, unless elimination fails.
+const GRID_STEPS: f64 = 20.0;
+/// The precision that is asked for has this many bits to spare, which a cycle does not pursue.
+const ASKED_TO_SPARE: u32 = 24;
+
+/// A cycle needs no memory for its steps, so it may take this many for each that elimination may.
+const CYCLE_STEPS_PER_STEP: usize = 10;
+
+/// The entries in some arithmetic.
+struct Lifted<Value> {
+    values: FxHashMap<Expr, Value>,
+    /// The sum over the rows of their relative errors.
+    error: Ball,
+    is_estimate: bool,
+}
 
 struct Problem {
     rows: Vec<Row<Expr>>,
@@ -37,6 +60,68 @@ struct Problem {
 
 impl Problem {
     fn results(&self, wanted_bits: u32) -> Result<Vec<Enclosure>> {
+        let (size, branches) =
+            (self.rows.len(), self.rows.iter().map(|row| row.branches.len()).sum::<usize>());
+        let is_large = size >= LEAST_STATES_FOR_CYCLE
+            && branches as f64 >= LEAST_BRANCHES_FOR_CYCLE * size as f64;
+        if is_large
+            && wanted_bits <= MOST_WIDE_BITS
+            && let Some(results) = self.by_cycle(
+                wanted_bits,
+                (GRID_STEPS * (size as f64).powf(1.5)).min(self.most_steps() as f64) as usize,
+            )?
+        {
+            return Ok(results);
+        }
+        match self.by_elimination(wanted_bits) {
+            Err(error) if *error.cause() == Cause::Limit(Limit::Terms) => {
+                let budget = self.most_steps().saturating_mul(CYCLE_STEPS_PER_STEP);
+                self.by_cycle(wanted_bits.min(MOST_WIDE_BITS), budget)?.ok_or(error)
+            }
+            results => results,
+        }
+    }
+
+    fn most_steps(&self) -> usize {
+        self.limits.get(Limit::Terms).saturating_mul(STEPS_PER_TERM)
+    }
+
+    /// The entries in `field`, if they are in its range.
+    fn lifted<F: Positive>(&self, field: &F) -> Result<Option<Lifted<F::Value>>> {
+        let (balls, is_estimate) = Tape::enclosures(&self.entries, field.precision() + 8)?;
+        let accuracy =
+            balls.iter().map(Ball::accuracy).min().unwrap_or(0).min(field.precision().into());
+        let error = Ball::from(self.rows.len() as i64 + 1).shift(1 - accuracy);
+        let values =
+            self.entries.iter().zip(&balls).map(|(&entry, ball)| Some((entry, field.lift(ball)?)));
+        Ok(values.collect::<Option<_>>().map(|values| Lifted { values, error, is_estimate }))
+    }
+
+    /// `centre` with room for a `relative` error in the rows.
+    fn widened(&self, centre: Ball, relative: &Ball, is_estimate: bool) -> Enclosure {
+        // Each side inherits the errors of those before it; 16 covers the two passes and second order.
+        let relative = relative.mul(&Ball::from(16 * (self.sides.len() as i64 + 1)), BOUND_BITS);
+        let ball = if relative.to_f64() > 0.1 {
+            Ball::unknown()
+        } else {
+            centre.widen(&centre.mul(&relative, BOUND_BITS))
+        };
+        Enclosure { ball, is_estimate }
+    }
+
+    fn by_cycle(&self, wanted_bits: u32, budget: usize) -> Result<Option<Vec<Enclosure>>> {
+        let Some(Lifted { values, error, is_estimate }) = self.lifted(&WideArithmetic)? else {
+            return Ok(None);
+        };
+        let bits = wanted_bits.saturating_sub(ASKED_TO_SPARE).into();
+        let balls = Cycle::new(&self.rows, &self.sides, self.wanted, &values)
+            .and_then(|it| it.solve(bits, budget));
+        Ok(balls.map(|balls| {
+            balls.into_iter().map(|ball| self.widened(ball, &error, is_estimate)).collect()
+        }))
+    }
+
+    fn by_elimination(&self, wanted_bits: u32) -> Result<Vec<Enclosure>> {
         if wanted_bits <= MOST_WIDE_BITS
             && let Some(results) = self.enclose(&WideArithmetic)?
         {
@@ -50,23 +135,20 @@ impl Problem {
     /// Solves in `field`, if the entries are in its range.
     fn enclose<F: Field + Positive>(&self, field: &F) -> Result<Option<Vec<Enclosure>>> {
         let precision = field.precision();
-        let (balls, is_estimate) = Tape::enclosures(&self.entries, precision + 8)?;
-        let Some(values) = balls.iter().map(|it| field.lift(it)).collect::<Option<Vec<_>>>() else {
+        let Some(Lifted { values, error, is_estimate }) = self.lifted(field)? else {
             return Ok(None);
         };
-        let accuracy = balls.iter().map(Ball::accuracy).min().unwrap_or(0).min(precision.into());
-        let values: FxHashMap<Expr, F::Value> = self.entries.iter().copied().zip(values).collect();
         let lift = |entry: Expr| values[&entry].clone();
         let lift_row = |row: &Row<Expr>| Row {
             branches: row.branches.iter().map(|&(to, gain)| (to, lift(gain))).collect(),
             leak: lift(row.leak),
         };
-        let most_steps = self.limits.get(Limit::Terms).saturating_mul(STEPS_PER_TERM);
+
         let elimination = match Elimination::in_parallel(
             field,
             self.rows.iter().map(lift_row).collect(),
             self.wanted,
-            most_steps,
+            self.most_steps(),
         ) {
             Ok(elimination) => elimination,
             Err(Failure::Singular) => {
@@ -81,19 +163,11 @@ impl Problem {
         };
         let roundings = Ball::from_f64(elimination.roundings() + self.entries.len() as f64, 0.0)
             .shift(1 - i64::from(precision));
-        let inputs = Ball::from(self.rows.len() as i64 + 1).shift(1 - accuracy);
-        // Each side inherits the errors of those before it; 16 covers the two passes and second order.
-        let relative = roundings
-            .add(&inputs, BOUND_BITS)
-            .mul(&Ball::from(16 * (self.sides.len() as i64 + 1)), BOUND_BITS);
-        let enclose = |value| match field.to_ball(&value) {
-            _ if relative.to_f64() > 0.1 => Ball::unknown(),
-            centre => centre.widen(&centre.mul(&relative, BOUND_BITS)),
-        };
+        let relative = roundings.add(&error, BOUND_BITS);
         let Solution { numerators, denominator } =
             elimination.solve_sides(field, &self.sides, |&entry| lift(entry));
-        let balls = numerators.into_iter().chain([denominator]).map(enclose);
-        Ok(Some(balls.map(|ball| Enclosure { ball, is_estimate }).collect()))
+        let enclose = |value| self.widened(field.to_ball(&value), &relative, is_estimate);
+        Ok(Some(numerators.into_iter().chain([denominator]).map(enclose).collect()))
     }
 
     fn result(&self, index: usize, precision: u32) -> Result<Enclosure> {
@@ -132,7 +206,10 @@ pub fn solve_chain(equations: &Equations<Expr>, limits: &Limits) -> Option<Solut
     // A side with gains and losses is solved as two.
     let (mut sides, mut losses) = (equations.sides.clone(), Vec::new());
     for index in 0..sides.len() {
-        let is_loss = |constant: &Expr| constant.constant_sign() == Some(Ordering::Less);
+        let distinct: FxHashSet<Expr> = sides[index].constants.iter().copied().collect();
+        let negative: FxHashSet<Expr> =
+            distinct.into_iter().filter(|it| it.constant_sign() == Some(Ordering::Less)).collect();
+        let is_loss = |constant: &Expr| negative.contains(constant);
         if sides[index].constants.iter().any(is_loss)
             && sides.iter().all(|side| side.couplings.is_empty())
         {

@@ -1,0 +1,91 @@
+//! Formulas whose named parts give them their structure, so that each part is tidied alone.
+
+use sojourn_algebra::{Expr, Function, Quantity};
+
+use super::cost::{Naming, parts_to_name};
+use super::shortest;
+
+/// A cofactor with no more operations stands in its sum, as `p01*p12` does.
+const LONGEST_UNNAMED: usize = 2;
+/// The papers' form of a model with more distinct parts than this would fill pages.
+const MOST_PARTS: usize = 1200;
+
+/// What `part` is, if it has a name.
+pub(crate) fn quantity_of(part: Expr) -> Option<Quantity> {
+    if let Some(Function::Named(label)) = part.function() { Some(label.quantity) } else { None }
+}
+
+pub(crate) fn is_legible(expr: Expr) -> bool {
+    expr.size() <= MOST_PARTS
+}
+
+/// `expr` with each named part, but for those in it, in place of a symbol while `work` is done.
+fn with_names_closed(expr: Expr, work: impl FnOnce(Expr) -> Expr) -> Expr {
+    let parts = sojourn_algebra::post_order(&[expr], Expr::is_arithmetic)
+        .into_iter()
+        .filter(|&it| quantity_of(it).is_some());
+    let pairs: Vec<(Expr, Expr)> =
+        parts.enumerate().map(|(at, part)| (part, Expr::symbol(&format!("#p{at}")))).collect();
+    let closed = expr.substitute_all(&pairs.iter().copied().collect());
+    work(closed).substitute_all(&pairs.iter().map(|&(part, symbol)| (symbol, part)).collect())
+}
+
+fn own_length(expr: Expr) -> usize {
+    let mut length = 0;
+    with_names_closed(expr, |closed| {
+        length = parts_to_name(closed, Naming::Nothing).length;
+        closed
+    });
+    length
+}
+
+/// `expr` with the definition of each named part in its shortest form. A side of a measure stays
+/// a sum over the regeneration points, unless it is only a determinant.
+pub(crate) fn part_by_part(expr: Expr) -> Expr {
+    expr.rearranged(Expr::is_open, |part| {
+        let (Some(function), Some(quantity)) = (part.function(), quantity_of(part)) else {
+            return part;
+        };
+        let value = part.operands()[0];
+        let is_probability = |it: Expr| {
+            quantity_of(it)
+                .is_none_or(|own| matches!(own, Quantity::TransitionProbability | Quantity::Gain))
+        };
+        let is_weighted = || {
+            !sojourn_algebra::post_order(&[value], Expr::is_arithmetic)
+                .into_iter()
+                .all(is_probability)
+        };
+        let tidied = match quantity {
+            Quantity::Side if is_weighted() => with_names_closed(value, super::locally),
+            Quantity::Side | Quantity::Determinant => with_names_closed(value, shortest),
+            _ => shortest(value),
+        };
+        match quantity == Quantity::Determinant && own_length(tidied) <= LONGEST_UNNAMED {
+            true => tidied,
+            false => Expr::atom(function, &[tidied]),
+        }
+    })
+}
+
+/// The forms of `expr`, in which a share is U/(U + D): with U named or written twice, and as
+/// 1/(1 + D/U). None if it has no such share.
+pub(crate) fn as_shares(expr: Expr) -> Vec<Expr> {
+    let times: Vec<Expr> = expr
+        .parts()
+        .into_iter()
+        .filter(|&it| quantity_of(it) == Some(Quantity::CycleTime))
+        .collect();
+    let &[a, b] = &times[..] else { return Vec::new() };
+    let reduced = with_names_closed(expr, Expr::normal);
+    let Some((own, other)) =
+        [(a, b), (b, a)].into_iter().find(|(own, other)| reduced == *own / (*own + *other))
+    else {
+        return Vec::new();
+    };
+    let [own_value, other_value] = [own, other].map(|it| it.operands()[0]);
+    let (part, rest) = (shortest(own_value), shortest(other_value));
+    let named = own.function().map_or(part, |function| Expr::atom(function, &[part]));
+    let odds = shortest(other_value / own_value);
+    vec![part / (part + rest), named / (named + rest), (Expr::one() + odds).powi(-1)]
+}
