@@ -20,14 +20,23 @@ fn the_examples_are_the_files_of_the_library() {
 }
 
 #[test]
-fn the_list_has_each_name_with_its_title() {
+fn the_list_has_each_name_with_its_title_under_its_topic() {
     let list = sojourn(&["examples"]).ok();
-    assert_eq!(list.lines().count(), library().len());
-    for (line, example) in list.lines().zip(Example::all()) {
-        let file: Value = serde_json::from_str(example.text()).unwrap();
-        let (name, title) = line.split_once(' ').unwrap();
-        assert_eq!((name, title.trim_start()), (example.name(), file["title"].as_str().unwrap()));
+    let (mut topics, mut paths) = (Vec::new(), Vec::new());
+    for group in list.split("\n\n") {
+        let (topic, lines) = group.split_once('\n').unwrap();
+        assert!(!topics.contains(&topic), "{topic} is listed twice");
+        topics.push(topic);
+        for line in lines.lines() {
+            let (name, title) = line.trim_start().split_once(' ').unwrap();
+            let file: Value = serde_json::from_str(Example::named(name).unwrap().text()).unwrap();
+            assert_eq!(file["topic"], topic, "{name}");
+            assert_eq!(file["title"], title.trim_start(), "{name}");
+            paths.push(format!("graphs/{name}.json"));
+        }
     }
+    paths.sort();
+    assert_eq!(paths, library());
 }
 
 #[test]

@@ -61,6 +61,11 @@ impl Model {
         self.0.heading()
     }
 
+    /// What it is listed under among other models, if it says.
+    pub fn topic(&self) -> Option<&str> {
+        self.0.topic.as_deref()
+    }
+
     /// Its description, if it has one.
     pub fn description(&self) -> Option<&str> {
         self.0.description.as_deref()

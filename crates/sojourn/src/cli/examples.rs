@@ -1,5 +1,7 @@
 //! `sojourn examples`.
 
+use std::collections::BTreeMap;
+
 use clap::Args;
 use sojourn::{Example, Result};
 
@@ -29,11 +31,15 @@ impl Examples {
     }
 }
 
-/// A line for each example, with its name and title.
+/// Each topic, and under it a line for each of its examples, with the name and title.
 fn list() -> Result<String> {
     let width = Example::all().iter().map(|example| example.name().len()).max().unwrap_or(0);
-    Example::all()
-        .iter()
-        .map(|example| Ok(format!("{:width$}  {}\n", example.name(), example.model()?.title())))
-        .collect()
+    let mut topics = BTreeMap::<String, String>::new();
+    for example in Example::all() {
+        let model = example.model()?;
+        let lines = topics.entry(model.topic().unwrap_or("Others").to_owned()).or_default();
+        lines.push_str(&format!("  {:width$}  {}\n", example.name(), model.title()));
+    }
+    let groups: Vec<_> = topics.iter().map(|(topic, lines)| format!("{topic}\n{lines}")).collect();
+    Ok(groups.join("\n"))
 }
