@@ -7,7 +7,6 @@ use sojourn_page::{Document, Equation, Math};
 use sojourn_print::Formula;
 
 use crate::math;
-use crate::names::Symbols;
 use crate::value::{self, Value};
 
 /// A value as it is printed.
@@ -138,6 +137,15 @@ impl Printed {
     }
 }
 
+/// "where" and a line for each of `parts`, if there are any.
+pub(crate) fn where_text<'a>(parts: impl IntoIterator<Item = &'a sojourn_print::Part>) -> String {
+    let lines: String = parts
+        .into_iter()
+        .map(|part| format!("  {} = {}\n", part.name().text(), part.value.text()))
+        .collect();
+    if lines.is_empty() { lines } else { format!("where\n{lines}") }
+}
+
 /// Adds "where" and the equations of `parts`, if there are any.
 pub fn write_parts<'a>(
     document: &mut Document,
@@ -203,12 +211,6 @@ impl<'a> From<&'a Answer> for AnswerJson<'a> {
 /// The value of `answer`, for a caller that lays it out.
 pub fn printed(answer: &Answer) -> &Printed {
     &answer.value
-}
-
-/// Adds the equation of `answer` and its parts, with lines of at most `width` em.
-pub fn write_answer(document: &mut Document, answer: &Answer, symbols: &Symbols, width: f64) {
-    document.equations([answer.value.equation(symbols.of_query(&answer.query), width)]);
-    write_parts(document, answer.value.named_parts(), width);
 }
 
 impl std::fmt::Debug for Answer {

@@ -1,16 +1,16 @@
 //! The formats that answers are written in. A new one is a variant, an entry of [`Format::ALL`],
 //! a row and a writer here; the command's `--format` and every formula then have it.
 
-use std::fmt::Write;
 use std::iter::once;
 use std::str::FromStr;
 
+use itertools::Itertools;
 use serde::Serialize;
 use sojourn_page::Document;
-use sojourn_print::{Dialect, Script};
+use sojourn_print::{Dialect, Part, Script};
 use sojourn_source::{Cause, Error, Result};
 
-use crate::answer::{Answer, AnswerJson, Printed, write_answer};
+use crate::answer::{Answer, AnswerJson, Printed, where_text, write_parts};
 use crate::json::to_json;
 use crate::math::ARTICLE_WIDTH;
 use crate::solve::Solution;
@@ -80,30 +80,30 @@ impl Solution {
         format.row().2(self)
     }
 
-    /// A line `query = result` for each answer, with its parts under "where".
+    /// The parts of all answers, each once and after those that it uses.
+    fn parts(&self) -> impl Iterator<Item = &Part> {
+        self.answers
+            .iter()
+            .flat_map(|answer| answer.value.named_parts())
+            .unique_by(|part| part.name().text())
+    }
+
+    /// A line `query = result` for each answer, and then the parts of all under "where".
     pub fn to_text(&self) -> String {
-        let mut text = String::new();
-        for answer in &self.answers {
-            _ = writeln!(text, "{} = {}", answer.query(), answer.text());
-            for (place, part) in answer.value.named_parts().iter().enumerate() {
-                _ = writeln!(
-                    text,
-                    "{}  {} = {}",
-                    if place == 0 { "where\n" } else { "" },
-                    part.name().text(),
-                    part.value.text()
-                );
-            }
-        }
-        text
+        let lines =
+            self.answers.iter().map(|answer| format!("{} = {}\n", answer.query(), answer.text()));
+        lines.chain([where_text(self.parts())]).collect()
     }
 
     /// Displayed equations for a paper that uses amsmath, broken to fit the `article` class.
     pub fn to_latex(&self) -> String {
         let mut document = Document::new("");
-        self.answers
-            .iter()
-            .for_each(|answer| write_answer(&mut document, answer, &self.symbols, ARTICLE_WIDTH));
+        for answer in &self.answers {
+            document.equations([answer
+                .value
+                .equation(self.symbols.of_query(answer.query()), ARTICLE_WIDTH)]);
+        }
+        write_parts(&mut document, self.parts(), ARTICLE_WIDTH);
         document.to_latex_fragment()
     }
 

@@ -24,6 +24,9 @@ const MOST_NAMED: usize = 40;
 /// Past this many, the up and down times are too long for their form to matter.
 const MOST_FOR_UP_AND_DOWN: usize = 12;
 
+/// A formula with integrals and no more parts is short enough to be read whole.
+const MOST_UNNAMED_PARTS: usize = 32;
+
 /// What has been derived of a model. It does not depend on the queries, so it can outlast a session.
 #[derive(Clone)]
 pub struct Derivation {
@@ -243,7 +246,7 @@ impl Session {
             sojourn_source::progress::begin("tidying the formula");
             let formula = match self.options.form {
                 // Nothing cancels between integrals, and the papers' p_ij are their natural names.
-                Form::Auto if value.has_integral() => {
+                Form::Auto if value.has_integral() && value.size() > MOST_UNNAMED_PARTS => {
                     typesetter.shortest(other(Way::Named).unwrap_or(value), |way| other(way).filter(|_| way == Way::Paper))
                 }
                 Form::Auto => typesetter.shortest(value, other),
@@ -280,6 +283,16 @@ Form::Decimal => {
                 .warn(WarningCause::FewDigits.warning(format!("{name}: {shortfall}")));
         }
         Ok(Printed::Number(decimal))
+    }
+
+    /// `query` in the papers' form, whatever form is asked for, if it has one that can be read.
+    pub fn answer_by_cofactors(
+        &self,
+        query: &Parsed,
+        typesetter: &mut Typesetter,
+    ) -> Option<Answer> {
+        let formula = typesetter.in_paper_form(self.derive_by(Way::Paper, query)?)?;
+        Some(Answer::new(&query.text().value, Printed::Formula(formula)))
     }
 
     /// Derives `query` and lays it out.

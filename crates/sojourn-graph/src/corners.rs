@@ -57,6 +57,7 @@ impl StateGraph {
             labels: self.labels.clone(),
             built_in_labels: self.built_in_labels.clone(),
             rewards_in_order: self.rewards_in_order.clone(),
+            properties: self.properties.clone(),
             transition_labels: self.transition_labels.clone(),
             rewards: self.rewards.iter().map(reward).collect(),
         }

@@ -10,11 +10,11 @@ mod model;
 mod read;
 mod text;
 
-pub use read::read_text;
 pub use model::{
     Branch, Claim, Earned, Event, Family, FlowGraph, Kind, Model, Position, Range, Reward,
     RewardItem, Rule, Start, StateList, Transition, Trigger,
 };
+pub use read::read_text;
 
 /// The JSON Schema of a model file, for editors to complete and check with.
 ///

@@ -44,10 +44,10 @@ impl Model {
 
 /// The text of a file that goes with a model, such as a list of properties.
 pub fn read_text(path: &Path, limits: &Limits) -> Result<String> {
-let bytes = File::open(path).and_then(|file| read_bounded(file, limits));
-let bytes = bytes.map_err(|cause| unreadable(path, &cause))?;
-limits.check(Limit::FileSize, bytes.len())?;
-Ok(decode(&path.to_string_lossy(), &bytes)?.0)
+    let bytes = File::open(path).and_then(|file| read_bounded(file, limits));
+    let bytes = bytes.map_err(|cause| unreadable(path, &cause))?;
+    limits.check(Limit::FileSize, bytes.len())?;
+    Ok(decode(&path.to_string_lossy(), &bytes)?.0)
 }
 
 fn parse(source: &Arc<Source>, limits: &Limits) -> Result<Model> {

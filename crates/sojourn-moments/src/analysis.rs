@@ -168,6 +168,11 @@ impl Analysis {
         self.any_size().map_or(&[], AnySize::sizes)
     }
 
+    /// What the conditions of such a family compare with zero.
+    pub fn switches(&self) -> Vec<Expr> {
+        self.any_size().map(AnySize::switches).unwrap_or_default()
+    }
+
     /// Whether a family is down from the start at `sizes`, which are then none of its own.
     pub fn starts_down_at(&self, sizes: &crate::Sizes) -> bool {
         let values = sizes.iter().map(|&(size, value)| (size, value.into())).collect();

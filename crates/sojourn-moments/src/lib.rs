@@ -42,7 +42,7 @@ mod style;
 mod time;
 
 pub use analysis::Analysis;
-pub use any_size::{Sizes, sizes_in_words, small_sizes};
+pub use any_size::{Sizes, conditions_in_words, sizes_in_words, small_sizes};
 pub use flow_gain::derivation;
 pub use flow_moments::is_stochastic;
 pub use indices::Indices;

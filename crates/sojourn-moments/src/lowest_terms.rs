@@ -232,6 +232,10 @@ impl Measures for LowestTerms {
         }
     }
 
+    fn in_full(&self) -> Option<Arc<dyn Measures>> {
+        Some(Arc::clone(&self.analysis) as _)
+    }
+
     fn under(&self, definitions: Arc<Definitions>) -> Arc<dyn Measures> {
         Measures::under(&*self.analysis, definitions)
     }

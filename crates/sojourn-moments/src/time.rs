@@ -38,11 +38,16 @@ impl Curve<'_> {
         let of_one_life = |law: Law| {
             let own = law.transform(0, Expr::s());
             let cdf = (transform - own).vanishes().then(|| law.cdf(time));
+            let is_density =
+                || law.is_continuous() == Some(true) && (transform - Expr::s() * own).vanishes();
             cdf.or_else(|| (transform + own - Expr::one()).vanishes().then(|| law.survival(time)))
+                .or_else(|| is_density().then(|| law.density(time)))
         };
         let laws = clocks.iter().map(|clock| clock.law).filter(|law| law.as_erlang().is_none());
-        if let Some(closed) =
-            laws.filter(|_| !transform.has_integral()).take(MOST_LIVES).find_map(of_one_life)
+        if let Some(closed) = laws
+            .filter(|law| law.is_given_in_time() || !transform.has_integral())
+            .take(MOST_LIVES)
+            .find_map(of_one_life)
         {
             return Ok(closed);
         }

@@ -241,7 +241,16 @@ impl Integrand<'_> {
     ) -> Result<Vec<Scaled>> {
         let times = |x: &Expr| Ok::<_, Error>(real(&values[x])?.iter().map(|x| x.complex().re));
         Ok(match (function, operands) {
-            (Function::Exp, [x]) => values[x].iter().map(|x| x.exp()).collect(),
+            (Function::Exp, [x]) => {
+                // An exponent that falls out of all range, as a Gompertz law's does, has left nothing.
+                let next = |is_gone: &mut bool, x: &Scaled| {
+                    let value =
+                        if *is_gone && x.complex().is_nan() { Scaled::ZERO } else { x.exp() };
+                    *is_gone = value.is_zero();
+                    Some(value)
+                };
+                values[x].iter().scan(false, next).collect()
+            }
             (Function::Log, [x]) => values[x].iter().map(|x| x.ln()).collect(),
             (Function::Power, [x, y]) => {
                 values[x].iter().zip(&values[y]).map(|(x, y)| x.pow(*y)).collect()

@@ -67,13 +67,15 @@ pub struct Typesetter<'a> {
     defined: FxHashMap<Name, Part>,
     /// The symbols that have been claimed, with their roles.
     claimed: ExprMap<Shared>,
+    /// Whether a result was too long for any but the papers' form, whose parts the next ones can share.
+    has_paper_form: bool,
 }
 
 impl<'a> Typesetter<'a> {
     /// A typesetter that gives no part a name for which `is_taken` holds.
     pub fn new(limits: Limits, is_taken: impl Fn(Name) -> bool + 'a) -> Self {
         let (given, defined, claimed) = Default::default();
-        Self { limits, names: Names::new(is_taken), given, defined, claimed }
+        Self { limits, names: Names::new(is_taken), given, defined, claimed, has_paper_form: false }
     }
 
     /// The same, in the notation of a model, none of whose names a part will look like.
@@ -133,18 +135,23 @@ impl<'a> Typesetter<'a> {
         if let Some(named) = (length(best) > LONG).then(|| other(Way::Named)).flatten() {
             best = better(best, tidy::shortest(named));
         }
-        let has_sides = |form: &Expr| {
-            form.parts().into_iter().any(|it| tidy::quantity_of(it) == Some(Quantity::Side))
-        };
-        let paper = (length(best) > TOO_LONG)
+        let longest = if self.has_paper_form { LONG_SHARE } else { TOO_LONG };
+        let paper = (length(best) > longest)
             .then(|| other(Way::Paper))
             .flatten()
-            .filter(has_sides)
+            .filter(|&it| tidy::has_sides(it))
             .filter(|&it| tidy::is_legible(it));
         let paper = paper
             .map(tidy::part_by_part)
-            .filter(|&it| length(it) <= MOST_PAPER_GROWTH * length(best));
+            .filter(|&it| self.has_paper_form || length(it) <= MOST_PAPER_GROWTH * length(best));
+        self.has_paper_form |= paper.is_some();
         self.lay_out(paper.unwrap_or(best), Naming::Repeated)
+    }
+
+    /// `expr`, which was derived in the papers' form, unless that would fill pages.
+    pub fn in_paper_form(&mut self, expr: Expr) -> Option<Formula> {
+        (tidy::has_sides(expr) && tidy::is_legible(expr))
+            .then(|| self.lay_out(tidy::part_by_part(expr), Naming::Repeated))
     }
 
     /// `expr` with `digits` in each number, if it is a sum of exponentials in one symbol, or one

@@ -240,10 +240,11 @@ impl Transcriber<'_> {
             ("cdf" | "survival", [law, time]) => {
                 called(&self.distribution(law, word == "survival", formula), &of(time).0)
             }
-            ("sum", [index, low, high, term]) => {
+            ("sum" | "product", [index, low, high, term]) => {
+                let sign = if word == "sum" { "sum" } else { "prod" };
                 let [index, low, high] = [index, low, high].map(|it| of(it).0);
                 let term = of(term).at_least(Grip::Operator);
-                Piece(format!("\\sum_{{{index} = {low}}}^{{{high}}} {term}"), Grip::Operator)
+                Piece(format!("\\{sign}_{{{index} = {low}}}^{{{high}}} {term}"), Grip::Operator)
             }
             ("integral", [time, low, high, integrand, law @ ..]) if law.len() < 2 => {
                 let [time, low, high] = [time, low, high].map(|it| of(it).0);
@@ -259,7 +260,9 @@ impl Transcriber<'_> {
             }
             _ => {
                 let argument = |(place, it): (usize, &Syntax)| match it.as_name() {
-                    Some(label) if takes_label(callee.name, place) => words(&label.text()),
+                    Some(label) if takes_label(callee.name, place, arguments.len()) => {
+                        words(&label.text())
+                    }
                     _ => of(it).0,
                 };
                 let arguments = arguments.iter().enumerate().map(argument).collect_vec();

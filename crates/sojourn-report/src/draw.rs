@@ -79,7 +79,7 @@ fn check_positions(session: &Session) -> Result<()> {
         }
         Kind::States(list) => {
             let ends = list.transitions.iter().flat_map(|it| [&it.from.value, &it.to.value]);
-            ends.chain([&list.start.value]).collect()
+            ends.chain(list.start.states().into_iter().map(|it| &it.value)).collect()
         }
         Kind::Family(_) | Kind::Prism => return Ok(()),
     };

@@ -139,6 +139,16 @@ impl Expr {
         if self.size() > MOST_PARTS { self } else { TypicalPoint::of(self).orient(self) }
     }
 
+    /// This product with its own brackets positive, and its sign in front.
+    pub(crate) fn with_positive_brackets(self) -> Expr {
+        let mut point = TypicalPoint::of(self);
+        if self.is_sum() {
+            self
+        } else {
+            TypicalPoint::turned(self, |base, _| point.is_negative(base))
+        }
+    }
+
     /// This with each bracket turned round that is the negative of `positive`.
     #[must_use]
     pub fn with_positive(self, positive: Expr) -> Expr {

@@ -7,6 +7,9 @@ use super::{Budget, FunctionField};
 use crate::expr::{Expr, Function};
 use crate::{Law, LawKind};
 
+/// The transform g/(1 − g) of a renewal function has no more parts.
+const RENEWAL_PARTS: usize = 10;
+
 /// Roots of higher degrees are slower to isolate than the transform is to invert numerically.
 const HIGHEST_DEGREE: usize = 64;
 
@@ -202,7 +205,14 @@ impl Expr {
             None => {
                 let varying = varying.oriented();
                 let (coefficient, rest) = (varying.coefficient(), varying.split_coefficient().1);
-                Expr::atom(Function::Inverse, &[Expr::bind(s, rest), time]).scale(&coefficient)
+                // A cost in front of a renewal function must not hide it.
+                let [cost, own] = rest.split_at_index(s);
+                let is_renewal = cost != Expr::one()
+                    && own.size() <= RENEWAL_PARTS
+                    && of_one_law((own / (Expr::one() + own)).normal()).is_some();
+                let [cost, rest] = if is_renewal { [cost, own] } else { [Expr::one(), rest] };
+                cost * Expr::atom(Function::Inverse, &[Expr::bind(s, rest), time])
+                    .scale(&coefficient)
             }
         };
         steady.into_iter().sum::<Expr>() + rest

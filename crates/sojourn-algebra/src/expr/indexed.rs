@@ -133,7 +133,7 @@ impl Expr {
             Some(terms) => terms.sum(),
             None if self.is_zero() => self,
             None => {
-                let [fixed, moving] = self.split_at_index(index);
+                let [fixed, moving] = self.with_positive_brackets().split_at_index(index);
                 fixed * Expr::atom(Function::Sum, &[bind(index, moving), low, high])
             }
         }

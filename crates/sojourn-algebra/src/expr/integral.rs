@@ -198,10 +198,23 @@ fn cut_off(shape: Shape) -> Option<(Expr, bool, Shape)> {
     cuts.max_by_key(|cut| cut.1)
 }
 
+/// `shape` times the density of `law`, if it divides by the survival function, whose far values
+/// underflow, and the hazard rate has a formula.
+fn with_hazard_rate(shape: Shape, law: Law) -> Option<Expr> {
+    let survival = law.survival(Expr::time());
+    shape.rest.factors().into_iter().find(|&(base, exponent)| base == survival && exponent < 0)?;
+    let hazard =
+        law.closed_forms().and_then(|(forms, it)| forms.cumulative_hazard(it, Expr::time()))?;
+    Some(shape.to_expr() * survival * hazard.derivative(Expr::time()))
+}
+
 /// The integral of one shape. A fixed time becomes its limit.
 fn of_shape(shape: Shape, upper: Expr, law: Option<Law>) -> Expr {
     if let Some(closed) = closed(shape, upper, law) {
         return closed;
+    }
+    if let Some(in_time) = law.and_then(|law| with_hazard_rate(shape, law)) {
+        return in_time.integral(upper, None);
     }
     if let Some((fixed, is_before, others)) = cut_off(shape).filter(|_| !in_time(upper)) {
         let end = if upper.is_infinite() { fixed } else { upper.min(fixed) };

@@ -146,7 +146,10 @@ impl Scope {
         let definitions = defined.fold(Arc::clone(&self.definitions), without);
         let mut freed = Scope::new(Arc::clone(&definitions), Arc::clone(&self.notes));
         freed.measures = match Arc::ptr_eq(&definitions, &self.definitions) {
-            true => self.measures.clone(),
+            // What varies inside may make large what is small outside.
+            true => {
+                self.measures.as_ref().map(|own| own.in_full().unwrap_or_else(|| Arc::clone(own)))
+            }
             false => self.measures.as_ref().map(|measures| measures.under(definitions)),
         };
         (freed.is_in_model, freed.is_answer) = (self.is_in_model, self.is_answer);

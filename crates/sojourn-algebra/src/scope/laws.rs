@@ -13,6 +13,8 @@ use crate::{Expr, Law, Name, Parsed};
 
 /// The powers of ten at which a density or a hazard rate is seen not to be negative.
 const DECADES_TRIED: std::ops::RangeInclusive<i64> = -6..=6;
+/// The times in each of those decades, in tenths.
+const TENTHS_TRIED: [i64; 10] = [10, 12, 15, 20, 25, 30, 40, 50, 60, 80];
 /// More bits for the total probability of a law than an integral has.
 const MASS_BITS: u32 = 128;
 
@@ -303,7 +305,9 @@ impl Scope {
         let impossible = |why: String| {
             Err(Cause::Invalid.error(format!("impossible `{}` law: {why}", kind.name())))
         };
-        let mut times = { DECADES_TRIED }.map(|power| Expr::from(10).powi(power));
+        let mut times = DECADES_TRIED
+            .cartesian_product(TENTHS_TRIED)
+            .map(|(power, tenths)| Expr::from(10).powi(power - 1) * tenths.into());
         if let Some(time) = times.find(|&time| {
             given.substitute(Expr::time(), time).visible_sign() == Some(Ordering::Less)
         }) {

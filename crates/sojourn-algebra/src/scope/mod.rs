@@ -89,6 +89,11 @@ pub trait Measures: Send + Sync {
     /// The measures of the same model under other definitions.
     fn under(&self, definitions: Arc<Definitions>) -> Arc<dyn Measures>;
 
+    /// The measures in full, if these are only their lowest terms.
+    fn in_full(&self) -> Option<Arc<dyn Measures>> {
+        None
+    }
+
     /// The same measures, of which some may be only their lowest terms in the `small` symbols, each
     /// times 1 plus an [unknown rest](Expr::rest). `None` where that would save no work.
     fn to_lowest_order(self: Arc<Self>, _small: &[Expr]) -> Option<Arc<dyn Measures>> {

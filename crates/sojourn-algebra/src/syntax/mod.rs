@@ -80,9 +80,9 @@ pub struct Reference {
     pub index: Option<Box<Syntax>>,
 }
 
-/// Whether the argument of `function` in this `place` is a label, a state or a reward.
-pub fn takes_label(function: Name, place: usize) -> bool {
-    words::parameter_at(function, place).is_some_and(words::is_label)
+/// Whether the argument of `function` in this `place`, among `count`, is a label, a state or a reward.
+pub fn takes_label(function: Name, place: usize, count: usize) -> bool {
+    words::parameter_at(function, place, count).is_some_and(words::is_label)
 }
 
 impl Parsed {

@@ -45,6 +45,10 @@ pub(crate) struct Setting {
 pub(crate) enum Comparison {
     /// Equal by exact algebra.
     Proven,
+    /// The same, for the sizes that meet these conditions.
+    ProvenForSizes {
+        conditions: String,
+    },
     /// Equal to this many digits, at this many points; at none if nothing is free.
     Numerical {
         digits: i64,
@@ -85,6 +89,9 @@ impl fmt::Display for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Comparison::Proven => f.write_str("holds exactly"),
+            Comparison::ProvenForSizes { conditions } => {
+                write!(f, "holds exactly for every whole {conditions}")
+            }
             Comparison::Numerical { digits, points: 0 } => write!(f, "holds to {digits} digits"),
             Comparison::Numerical { digits, points } => {
                 write!(f, "holds to {digits} digits at {points} points, with no proof by algebra")

@@ -63,7 +63,7 @@ impl Verdict {
 
     /// Whether it agrees by exact algebra, and not only numerically.
     pub fn is_proven(&self) -> bool {
-        matches!(self.equals, Comparison::Proven)
+        matches!(self.equals, Comparison::Proven | Comparison::ProvenForSizes { .. })
     }
 
     /// Whether it fails to hold only because a formula with corners is neither proven nor refuted.

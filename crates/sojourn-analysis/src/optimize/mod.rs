@@ -1,5 +1,6 @@
 //! `optimize`: the value of one name at which a query is largest or smallest.
 
+mod condition;
 mod objective;
 mod search;
 
@@ -14,7 +15,7 @@ use sojourn_numeric::Evaluate;
 use sojourn_source::{Cause, Error, ErrorKind, Result, Warning, WarningCause, progress};
 
 use crate::Options;
-use crate::answer::{Answer, AnswerJson};
+use crate::answer::{Answer, AnswerJson, ValueJson, where_text};
 use crate::digits::{ROUND_TRIP_DIGITS, text_of};
 use crate::evaluator::{Evaluator, Failure};
 use crate::options::assignment;
@@ -40,6 +41,7 @@ pub struct Optimum {
     goal: Goal,
     is_on_boundary: bool,
     answer: Answer,
+    condition: Option<Answer>,
     warnings: Warnings,
 }
 
@@ -129,6 +131,15 @@ pub fn optimize(
         true => Some(text_of(best.at)),
         false => objective.certain(&best, range, options.digits),
     };
+    let is_small = objective
+        .evaluator
+        .as_ref()
+        .and_then(|it| it.formula(0))
+        .is_some_and(|it| it.size() <= condition::MOST_PARTS);
+    let is_stationary = !is_over_integers && !is_on_boundary && certain.is_some();
+    let condition = (is_stationary && is_small)
+        .then(|| condition::condition(model, options, query, name))
+        .flatten();
     let point = certain.unwrap_or_else(|| {
         notes.push(WarningCause::FewDigits.warning(format!(
             "the query is flat or jumps near this `{name}`, so its digits are not all significant"
@@ -149,7 +160,7 @@ pub fn optimize(
     let (value, warnings) = objective.solve(&point, options.digits).map_err(cause)?;
     let warnings = warnings.into_iter().chain(notes).collect();
     let answer = Answer::new(&query[0].text().value, value);
-    Ok(Optimum { name: name.to_owned(), point, goal, is_on_boundary, answer, warnings })
+    Ok(Optimum { name: name.to_owned(), point, goal, is_on_boundary, answer, condition, warnings })
 }
 
 impl Optimum {
@@ -161,6 +172,12 @@ impl Optimum {
     /// What `solve` gives for the query at that point.
     pub fn answer(&self) -> &Answer {
         &self.answer
+    }
+
+    /// A formula in the name that is zero at the point, since the derivative of the query is. There is
+    /// none at an end of the range, for a name that counts, or where it would be long.
+    pub fn condition(&self) -> Option<&Answer> {
+        self.condition.as_ref()
     }
 
     /// Whether the point is an end of the range.
@@ -178,13 +195,17 @@ impl Optimum {
         self.warnings.typed()
     }
 
-    /// A line for the name and one for the query.
+    /// A line for the name, one for the query, and one for the condition if there is any.
     pub fn to_text(&self) -> String {
         let Self { name, point, answer, .. } = self;
+        let condition = self.condition.iter().map(|it| {
+            format!("condition: {} = 0\n{}", it.text(), where_text(it.value.named_parts()))
+        });
         format!("{name} = {point}\n{} = {}\n", answer.query(), answer.text())
+            + &condition.collect::<String>()
     }
 
-    /// An object with `optimum`, `results` and `warnings`.
+    /// An object with `optimum`, `results`, `condition` and `warnings`.
     pub fn to_json(&self) -> String {
         #[derive(Serialize)]
         struct Point<'a> {
@@ -198,11 +219,17 @@ impl Optimum {
         struct Json<'a> {
             optimum: Point<'a>,
             results: [AnswerJson<'a>; 1],
+            condition: Option<ValueJson>,
             warnings: &'a Warnings,
         }
-        let Self { name, point, goal, is_on_boundary, answer, warnings } = self;
+        let Self { name, point, goal, is_on_boundary, answer, condition, warnings } = self;
         let value = RawValue::from_string(point.clone()).ok();
         let optimum = Point { name, text: point, value, goal: *goal, boundary: *is_on_boundary };
-        crate::json::to_json(&Json { optimum, results: [answer.into()], warnings })
+        crate::json::to_json(&Json {
+            optimum,
+            results: [answer.into()],
+            condition: condition.as_ref().map(|it| it.value.to_json()),
+            warnings,
+        })
     }
 }

@@ -1,6 +1,7 @@
 //! `simulate`: estimates from running the clocks, with none of the derivation's mathematics.
 
 mod estimate;
+mod hazards;
 mod means;
 mod system;
 

@@ -1,13 +1,14 @@
 //! A state graph in the simulator's plain numbers.
 
 use petgraph::graph::{EdgeIndex, NodeIndex};
-use sojourn_algebra::{Ball, Expr, Law, LawKind};
+use sojourn_algebra::{Expr, Law, LawKind};
 use sojourn_graph::{Clock, DOWN, Memory, Reward, StateGraph, System, Trigger};
-use sojourn_numeric::{Evaluate, Tape};
+use sojourn_numeric::Evaluate;
 use sojourn_print::brief;
 use sojourn_simulate as simulator;
 use sojourn_source::{Cause, Result};
 
+use super::hazards::hazards;
 use crate::digits::ROUND_TRIP_DIGITS;
 
 /// The states of `system`, which a flow graph does not have.
@@ -37,7 +38,7 @@ pub(super) fn number(expr: Expr) -> Result<f64> {
     })
 }
 
-fn law(law: Law) -> Result<simulator::Law> {
+fn law(law: Law, ages_on: bool) -> Result<simulator::Law> {
     let parameter = |index: usize| number(law.parameters()[index]);
     Ok(match law.kind() {
         LawKind::Gamma if parameter(0)? == 1.0 => simulator::Law::Exponential(parameter(1)?),
@@ -51,11 +52,11 @@ fn law(law: Law) -> Result<simulator::Law> {
         LawKind::Never => simulator::Law::Sum(Vec::new()),
         LawKind::Shifted => simulator::Law::Sum(vec![
             simulator::Law::Deterministic(parameter(0)?),
-            self::law(Law(law.parameters()[1]))?,
+            self::law(Law(law.parameters()[1]), ages_on)?,
         ]),
-        LawKind::Density | LawKind::Hazard => simulator::Law::Table(hazards(law)?),
+        LawKind::Density | LawKind::Hazard => simulator::Law::Table(hazards(law, ages_on)?),
         LawKind::Mixture => {
-            let part = |(weight, part)| Ok((number(weight)?, self::law(part)?));
+            let part = |(weight, part)| Ok((number(weight)?, self::law(part, ages_on)?));
             simulator::Law::Mixture(law.components().into_iter().map(part).collect::<Result<_>>()?)
         }
         LawKind::Transform => {
@@ -70,42 +71,6 @@ fn law(law: Law) -> Result<simulator::Law> {
                 .help(format!("give it one, as in `--set '{name}=weibull(2, 10)'`")));
         }
     })
-}
-
-/// A law that is given by a formula is drawn from a table of its cumulative hazard, between these
-/// values: so little lies outside that no number of runs would show it.
-const HAZARDS: std::ops::Range<f64> = 1e-9..30.0;
-/// The rows of that table for each doubling of the time.
-const ROWS_PER_OCTAVE: f64 = 32.0;
-/// The table is sought among the times from 2 to minus this power to 2 to this power.
-const OCTAVES: i32 = 100;
-/// Bits for a row, of which a small hazard loses some.
-const ROW_BITS: u32 = 96;
-
-/// Rising times, each with the cumulative hazard of `law` there.
-fn hazards(law: Law) -> Result<Vec<(f64, f64)>> {
-    let time = Expr::symbol("#time");
-    let tape = Tape::new(law.cumulative_hazard(time), &[time])?;
-    let at = |time: f64| {
-        let hazard =
-            tape.evaluate(&[Ball::from_f64(time, 0.0)], ROW_BITS).ok().filter(Ball::is_finite);
-        (time, hazard.map_or(f64::INFINITY, |hazard| hazard.to_f64()))
-    };
-    let octaves: Vec<i32> = (-OCTAVES..OCTAVES).collect();
-    let first = octaves[octaves
-        .partition_point(|&octave| at(2f64.powi(octave)).1 < HAZARDS.start)
-        .saturating_sub(1)];
-    let times = (0..).map(|row| (f64::from(first) + f64::from(row) / ROWS_PER_OCTAVE).exp2());
-    let mut rows: Vec<(f64, f64)> = Vec::new();
-    for (time, hazard) in times.take_while(|&time| time < 2f64.powi(OCTAVES)).map(at) {
-        // A law that ends at some time has no hazard beyond it.
-        let hazard = if hazard.is_finite() { hazard } else { HAZARDS.end };
-        rows.extend((hazard > rows.last().map_or(0.0, |row| row.1)).then_some((time, hazard)));
-        if hazard >= HAZARDS.end {
-            break;
-        }
-    }
-    Ok(rows)
 }
 
 /// A move of the simulator, with the transition that it is, if any.
@@ -178,8 +143,9 @@ pub(super) fn system(states: &StateGraph) -> Result<simulator::System> {
         Memory::Resume => simulator::Memory::Resume,
         Memory::Minimal => simulator::Memory::Minimal,
     };
-    let clocks =
-        states.clocks.iter().map(|clock| law(clock.law).map_err(|error| error.at(&clock.span)));
+    let clocks = states.clocks.iter().map(|clock| {
+        law(clock.law, clock.memory == Memory::Minimal).map_err(|error| error.at(&clock.span))
+    });
     Ok(simulator::System {
         start: states.start.index(),
         states: layout.iter().map(state).collect::<Result<_>>()?,

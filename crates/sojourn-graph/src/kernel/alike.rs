@@ -13,6 +13,11 @@ pub(super) struct Merged {
 }
 
 impl Merged {
+    /// The state whose place was given up.
+    pub fn state(&self) -> usize {
+        self.places[0].1.origin
+    }
+
     /// Fails if `earnings` tell the two apart, or count the end of the clock.
     pub fn check(&self, process: &Process, earnings: &Earnings) -> Result<()> {
         let [(early, before), (late, after)] = &self.places;
@@ -55,7 +60,12 @@ impl Process {
         let is_plain = |place: &Place| place.drawn.is_none() && place.paused.is_empty();
         let changes_nothing =
             |step: &&Move| step.to == to && step.restart.iter().all(|&it| it == clock);
-        if !own.iter().all(changes_nothing) || !is_plain(place) || !is_plain(&self.places[to]) {
+        // With no other moves, the end of the clock is all that happens, and may be the failure.
+        if others.is_empty()
+            || !own.iter().all(changes_nothing)
+            || !is_plain(place)
+            || !is_plain(&self.places[to])
+        {
             return None;
         }
         let mut unmatched: Vec<&Move> =

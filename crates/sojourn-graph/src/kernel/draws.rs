@@ -14,7 +14,8 @@ pub(super) struct Draws {
 }
 
 impl Draws {
-    /// `None` if no point is that of a drawn transition.
+    /// `None` if no point is that of a drawn transition; or if one is never left, since its group
+    /// would be left with a probability below 1.
     pub fn new(points: &Points) -> Option<Self> {
         let place = |point: usize| {
             points.places.get_index(point).map(|&place| &points.process.places[place])
@@ -22,6 +23,12 @@ impl Draws {
         let drawn =
             |point: usize| place(point).and_then(|place| Some((place.origin, place.drawn?)));
         (0..points.len()).find_map(drawn)?;
+        if (0..points.len())
+            .filter_map(place)
+            .any(|place| place.drawn.is_some() && place.moves.is_empty())
+        {
+            return None;
+        }
         let key = |point: usize| drawn(point).map_or(Either::Right(point), |it| Either::Left(it.0));
         // A start that only draws its transition is the point of that state.
         let is_only_drawn = |point: usize| {

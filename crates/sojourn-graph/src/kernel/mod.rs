@@ -28,7 +28,7 @@ mod zones;
 
 use indexmap::IndexSet;
 use petgraph::graph::NodeIndex;
-use sojourn_algebra::Expr;
+use sojourn_algebra::{Expr, Law};
 use sojourn_source::{Cause, ErrorKind, Result, progress};
 
 use crate::setup::Setup;
@@ -72,6 +72,12 @@ fn points_of(process: Process, context: &Context) -> Result<Points> {
             points => points,
         },
     }
+}
+
+/// Whether `law` may give no probability to the shortest times. A formula in time does not show that.
+fn may_start_late(law: Law) -> bool {
+    !law.support()[0].is_zero()
+        || law.components().into_iter().any(|(_, part)| part.is_given_in_time())
 }
 
 impl Kernel {
@@ -132,10 +138,15 @@ impl Kernel {
         match place {
             Some(place) => (
                 NodeIndex::new(place.origin),
-                if place.drawn.is_some() { "" } else { &place.phases },
+                if place.drawn.is_some() && self.draws.is_some() { "" } else { &place.phases },
             ),
             None => (NodeIndex::new(process.first_state), self.first_choice),
         }
+    }
+
+    /// The states that are taken as one with another, which the end of a clock leads to.
+    pub fn merged_states(&self) -> impl Iterator<Item = NodeIndex> {
+        self.merged.iter().map(|it| NodeIndex::new(it.state()))
     }
 
     /// The states that may be entered, with some clock running on, before the next point.
@@ -160,9 +171,7 @@ impl Kernel {
             let of_moves =
                 ending.map(move |step| match step.clock().map(|clock| process.clocks[clock].law) {
                     // It may never come first.
-                    Some(law) if place.running.len() > 1 && !law.support()[0].is_zero() => {
-                        Some(false)
-                    }
+                    Some(law) if place.running.len() > 1 && may_start_late(law) => Some(false),
                     law => law.map_or(Some(true), |law| law.is_continuous()),
                 });
             of_moves.chain(place.moves.is_empty().then_some(Some(true)))

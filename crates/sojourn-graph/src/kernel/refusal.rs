@@ -46,8 +46,11 @@ fn obstacle(period: Period) -> (usize, String) {
     let carried = || process.carried(from, step);
     let running = process.places[step.to].running.iter().copied();
     let fresh = running.filter(|clock| !carried().contains(clock));
+    let verb = |count: usize, forms: [&'static str; 2]| forms[usize::from(count > 1)];
+    let (starts, is) =
+        (verb(fresh.clone().count(), ["starts", "start"]), verb(carried().count(), ["is", "are"]));
     let cause = format!(
-        "{} starts while {} is running already, and no one clock spans the others",
+        "{} {starts} while {} {is} running already, and no one clock spans the others",
         names(process, fresh),
         names(process, carried())
     );

@@ -83,7 +83,7 @@ fn memory_of(name: Name, law: Law, setup: &Setup) -> Result<Memory> {
         && !law.support()[1].is_infinite() | (law.is_continuous() == Some(false))
     {
         let error =
-            Cause::Invalid.error(format!("`{name}` would fire without end under minimal repair"));
+            Cause::Invalid.error(format!("`{name}` cannot be under minimal repair: it would fire without end at the age by which it is sure to have ended"));
         return Err(error.help("its law needs a hazard rate that is finite at every age"));
     }
     Ok(memory)
@@ -158,7 +158,13 @@ impl<'a> Builder<'a> {
         }
         // A clock has one law in all states, so the state's variables are out of its sight.
         let law = self.setup.scope().clock_law(name).map_err(|error| error.at(span))?;
-        let memory = if is_drawn { Memory::Repeat } else { memory_of(name, law, self.setup)? };
+        let is_never = is_drawn && law == Law::general(Name::new(LawKind::Never.name()));
+        let law = if is_never { Law::new(LawKind::Never, &[]).called(name) } else { law };
+        let memory = if is_drawn {
+            Memory::Repeat
+        } else {
+            memory_of(name, law, self.setup).map_err(|error| error.at(span))?
+        };
         self.clock_indices.insert((name, is_drawn), self.states.clocks.len());
         self.states.clocks.push(Clock { name, law, memory, span: span.clone() });
         self.awaited.push(false);

@@ -40,7 +40,10 @@ fn flow(branch: &str) -> String {
 fn a_state_model_keeps_every_part() {
     let model = read("m.json", STATES).unwrap();
     let Kind::States(list) = &model.kind else { panic!("not a state model") };
-    assert_eq!((model.title.as_deref(), list.start.value.as_str()), (Some("Pair"), "0"));
+    assert_eq!(
+        (model.title.as_deref(), list.start.states()[0].value.as_str()),
+        (Some("Pair"), "0")
+    );
     assert_eq!(values(formulas(&model)), ["0.10", "2*c", "lambda", "p", "h", "g", "c1", "40"]);
     assert_eq!(values(list.labels.iter().map(|label| &label.0)), ["down", "Busy"]);
     assert_eq!(values(list.labels.iter().flat_map(|label| &label.1)), ["2", "1", "2"]);

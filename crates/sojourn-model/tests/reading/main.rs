@@ -35,8 +35,11 @@ fn refused(name: &str, file: impl AsRef<[u8]>, expected: &str) {
 /// Every formula and clock name under `let`, in the model proper and in its rewards.
 fn formulas(model: &Model) -> impl Iterator<Item = &Text> {
     fn of_event(event: &Event) -> impl Iterator<Item = &Text> {
-        let (Trigger::Rate(trigger) | Trigger::Clock(trigger)) = &event.trigger;
-        [trigger].into_iter().chain(&event.probability).chain(&event.restart)
+        let trigger = match &event.trigger {
+            Trigger::Rate(it) | Trigger::Clock(it) | Trigger::After(it) => Some(it),
+            Trigger::Instant => None,
+        };
+        trigger.into_iter().chain(&event.probability).chain(&event.restart)
     }
     let mut all: Vec<_> = model.definitions.iter().map(|pair| &pair.1).collect();
     match &model.kind {

@@ -139,7 +139,9 @@ impl Race {
 /// The weight of binomial moment j in the probability of a count below `top`, among `n` units.
 fn below_top(n: Expr, top: Expr) -> Expr {
     let rest = top - one() - count();
-    Expr::from(-1).pow(rest) * if n == top { one() } else { (n - one() - count()).choose(rest) }
+    // Only the parity of the exponent counts, and a difference would be printed as a divisor.
+    Expr::from(-1).pow(top + one() + count())
+        * if n == top { one() } else { (n - one() - count()).choose(rest) }
 }
 
 /// Until failure, where the clock raises the count: a unit with spares that are repaired.

@@ -143,6 +143,15 @@ pub fn sizes_in_words(sizes: &Sizes) -> String {
     sizes.iter().map(|(size, value)| format!("{size} = {value}")).join(", ")
 }
 
+/// That none of `conditions` is negative, as in `M >= 0 and N >= 1 + M`.
+pub fn conditions_in_words(conditions: &[Expr]) -> String {
+    let in_words = |condition: &Expr| {
+        let (left, right) = condition.as_difference();
+        if left.is_constant() { format!("{right} <= {left}") } else { format!("{left} >= {right}") }
+    };
+    conditions.iter().map(in_words).sorted().dedup().join(" and ")
+}
+
 /// Small values for `symbols` that meet `conditions`, the smallest first.
 pub fn small_sizes(symbols: &[Expr], conditions: &Polyhedron) -> Vec<Sizes> {
     let count = (1..)
@@ -150,17 +159,23 @@ pub fn small_sizes(symbols: &[Expr], conditions: &Polyhedron) -> Vec<Sizes> {
         .filter(|_| !symbols.is_empty());
     let all =
         symbols.iter().map(|&size| (0..count.unwrap_or(0) as i64).map(move |value| (size, value)));
-    let holds = |sizes: &Sizes| {
+    let holds_by = |sizes: &Sizes, margin: i64| {
         let values = sizes.iter().map(|&(size, value)| (size, value.into())).collect();
-        conditions
-            .conditions()
-            .iter()
-            .all(|it| it.substitute_all(&values).constant_sign().is_none_or(|sign| sign.is_ge()))
+        conditions.conditions().iter().all(|it| {
+            (it.substitute_all(&values) - margin.into())
+                .constant_sign()
+                .is_none_or(|sign| sign.is_ge())
+        })
     };
-    let valid = all.multi_cartesian_product().filter(holds);
-    // With several sizes, each step changes more than one of them.
-    let ordered = valid.sorted_by_key(|sizes| sizes.iter().map(|it| it.1).sum::<i64>());
-    ordered.step_by(symbols.len().pow(2).saturating_sub(1).max(1)).collect()
+    let valid = all.multi_cartesian_product().filter(|sizes| holds_by(sizes, 0));
+    let mut ordered =
+        valid.sorted_by_key(|sizes| sizes.iter().map(|it| it.1).sum::<i64>()).collect_vec();
+    // With several sizes, most small values lie on an edge, where whole sums are empty.
+    if let ([_, _, ..], [_, later @ ..]) = (symbols, &mut ordered[..]) {
+        later
+            .sort_by_key(|sizes| !(holds_by(sizes, 1) && sizes.iter().map(|it| it.1).all_unique()));
+    }
+    ordered
 }
 
 impl AnySize {
@@ -195,6 +210,12 @@ impl AnySize {
 
     pub fn sizes(&self) -> &[Expr] {
         &self.sizes
+    }
+
+    /// What the conditions in the rules, and that for failure, compare with zero.
+    pub fn switches(&self) -> Vec<Expr> {
+        let formulas = self.rules.iter().flatten().flat_map(|rule| [rule.guard, rule.weight]);
+        formulas.chain(self.family.down()).flat_map(Expr::switches).collect()
     }
 
     fn refusal(&self, why: &str) -> Error {
@@ -256,23 +277,15 @@ impl AnySize {
             conditions = Polyhedron::default().with(size - (least - 1).into());
             agreed.insert(0, vec![(size, least - 1)]);
         }
-        let in_words = |condition: &Expr| {
-            let (left, right) = condition.as_difference();
-            if left.is_constant() {
-                format!("{right} <= {left}")
-            } else {
-                format!("{left} >= {right}")
-            }
-        };
         let rates = if derivation.needs_distinct_rates.into_inner() {
             "the rates of the counts are positive and all differ"
         } else {
             "every rate is positive"
         };
         let warning = format!(
-            "`{}` holds for whole {} where {rates}; it agrees with the ordinary derivation at {}",
+            "`{}` holds for whole {}, if {rates}; it agrees with the ordinary derivation at {}",
             measure.name(),
-            conditions.conditions().iter().map(in_words).sorted().join(" and "),
+            conditions_in_words(conditions.conditions()),
             agreed.iter().map(sizes_in_words).join("; "),
         );
         let mut notes = self.setup.notes();

@@ -8,7 +8,7 @@ use super::Measure;
 
 /// The error for what such a method does not give.
 pub(crate) fn not_given() -> Error {
-    Cause::Unsupported.error("this measure has none")
+    Cause::Unsupported.error("none is known for this measure")
 }
 
 /// A way to solve a family from its rules.

@@ -35,6 +35,25 @@ const SYMPY_ROOT: &str = r#"class ranked_root(Function):
             parts = sorted((root.as_real_imag() for root in roots), key=lambda z: (-round(z[0], 40), -z[1]))
             return parts[rank - 1][0] + sqrt(-1) * parts[rank - 1][1]"#;
 
+/// SymPy's own would close an inner product while its limits are symbols, and then divide by zero.
+const SYMPY_FINITE: &str = r#"class TermByTerm:
+    """Written out by doit() once its limits are whole numbers."""
+
+    def doit(self, **hints):
+        *inner, (index, low, high) = self.limits
+        if not (low.is_Integer and high.is_Integer):
+            return self
+        term = self.func(self.function, *inner) if inner else self.function
+        return self.join(*(term.subs(index, k).doit(**hints) for k in range(low, high + 1)))
+
+
+class FiniteSum(TermByTerm, Sum):
+    join = Add
+
+
+class FiniteProduct(TermByTerm, Product):
+    join = Mul"#;
+
 const MATHEMATICA_ROOT: &str = "\
 rankedRoot[k_, c_ /; VectorQ[c, NumericQ]] := Module[{x}, SortBy[
   x /. NSolve[Rationalize[c, 0] . x^Range[0, Length[c] - 1] == 0, x, WorkingPrecision -> 50],
@@ -113,6 +132,7 @@ impl Script {
         let uses = |helper| self.speller.helpers.contains(helper);
         let mut blocks = Vec::new();
         blocks.extend(uses("derivative").then_some(SYMPY_DERIVATIVE));
+        blocks.extend((uses("finite") && dialect == Dialect::SymPy).then_some(SYMPY_FINITE));
         blocks.extend(uses("root").then_some(dialect.pick(SYMPY_ROOT, MATHEMATICA_ROOT)));
         let lists = [self.declarations(), self.parts, results].map(|lines| lines.join("\n"));
         blocks.extend(lists.iter().map(String::as_str).filter(|block| !block.is_empty()));

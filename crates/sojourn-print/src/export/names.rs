@@ -10,10 +10,10 @@ use sojourn_algebra::greek;
 
 /// All that a script may import from SymPy.
 #[rustfmt::skip]
-pub(super) const IMPORTS: [&str; 32] = [
+pub(super) const IMPORTS: [&str; 33] = [
     "Add", "Derivative", "Dummy", "Float", "Function", "Integer", "Integral",
-    "InverseLaplaceTransform", "Lambda", "Max", "Min", "Piecewise", "Poly", "Product", "Rational",
-    "Sum", "Symbol", "binomial", "cos", "erf", "erfc", "exp", "factorial", "gamma", "log",
+    "InverseLaplaceTransform", "Lambda", "Max", "Min", "Mul", "Piecewise", "Poly", "Product",
+    "Rational", "Sum", "Symbol", "binomial", "cos", "erf", "erfc", "exp", "factorial", "gamma", "log",
     "lowergamma", "nan", "oo", "pi", "sin", "sqrt", "sympify",
 ];
 
@@ -21,6 +21,7 @@ pub(super) const IMPORTS: [&str; 32] = [
 const TAKEN_IN_PYTHON: &str = "False None True and as assert async await break class continue def \
     del elif else except finally for from global if import in is lambda nonlocal not or pass raise \
     return try while with yield all classmethod round sorted derivative ranked_root \
+    TermByTerm FiniteSum FiniteProduct range \
     E I N O Q S beta zeta";
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

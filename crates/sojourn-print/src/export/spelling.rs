@@ -216,8 +216,9 @@ impl Speller {
                     [index, low, high, term].map(|shape| self.value(shape));
                 self.is_lazy = was_lazy;
                 let head = if name == "sum" { "Sum" } else { "Product" };
+                self.helpers.insert("finite");
                 self.dialect.pick(
-                    format!("{head}({term}, ({index}, {low}, {high}))"),
+                    format!("Finite{head}({term}, ({index}, {low}, {high}))"),
                     format!("{head}[{term}, {{{index}, {low}, {high}}}]"),
                 )
             }

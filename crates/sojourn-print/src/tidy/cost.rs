@@ -4,6 +4,8 @@ use sojourn_algebra::{Expr, ExprMap, Function, Node, Quantity, post_order};
 
 /// A formula this short is read whole.
 const SHORT: usize = 40;
+/// An integral with no more parts, such as that of a survival function, takes little room.
+const SHORT_INTEGRAL: usize = 8;
 /// A name must save this many operations to be worth looking up.
 const LEAST_SAVING: usize = 6;
 /// A part with fewer operations is as quick to read as its name.
@@ -145,7 +147,21 @@ fn bare_integrals(expr: Expr) -> Vec<Expr> {
         matches!(part.function(), Some(Function::Root(_)))
             || (!is_list && part.function() == Some(Function::Integral))
     });
-    found
+    // One short integral in a short formula is read in its place.
+    let uses = |integral: Expr| {
+        expr.parts().into_iter().filter(|it| it.node().operands().any(|it| it == integral)).count()
+    };
+    match found[..] {
+        [only]
+            if only.function() == Some(Function::Integral)
+                && expr.size() <= SHORT
+                && only.size() <= SHORT_INTEGRAL
+                && uses(only) == 1 =>
+        {
+            Vec::new()
+        }
+        _ => found,
+    }
 }
 
 /// Whether `part` is a sum of symbols with positive weights, and more than a pair of them.

@@ -12,7 +12,7 @@ mod totals;
 
 pub(crate) use cost::{Naming, Plan, cost, is_huge, is_total_rate, parts_to_name};
 use itertools::Itertools;
-pub(crate) use named::{as_shares, is_legible, part_by_part, quantity_of};
+pub(crate) use named::{as_shares, has_sides, is_legible, part_by_part, quantity_of};
 use sojourn_algebra::TypicalPoint;
 use sojourn_algebra::{Budget, Expr, Function, FunctionField, Probe, Ratio, Region, post_order};
 

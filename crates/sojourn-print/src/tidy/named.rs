@@ -15,6 +15,11 @@ pub(crate) fn quantity_of(part: Expr) -> Option<Quantity> {
     if let Some(Function::Named(label)) = part.function() { Some(label.quantity) } else { None }
 }
 
+/// Whether some measure in `expr` is in the papers' form.
+pub(crate) fn has_sides(expr: Expr) -> bool {
+    expr.parts().into_iter().any(|it| quantity_of(it) == Some(Quantity::Side))
+}
+
 pub(crate) fn is_legible(expr: Expr) -> bool {
     expr.size() <= MOST_PARTS
 }

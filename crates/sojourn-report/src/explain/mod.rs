@@ -1,5 +1,6 @@
 //! `explain`: the worked derivation.
 
+mod cofactors;
 mod gains;
 mod mason;
 mod network;
@@ -7,19 +8,20 @@ mod states;
 mod stem;
 
 use serde::Serialize;
-use sojourn_analysis::answer::{Answer, AnswerJson, write_answer};
+use sojourn_analysis::answer::AnswerJson;
 use sojourn_analysis::math::ARTICLE_WIDTH;
 use sojourn_analysis::names::Symbols;
-use sojourn_analysis::session::{Session, parse_queries};
+use sojourn_analysis::session::Session;
 use sojourn_analysis::warnings::Warnings;
 use sojourn_graph::{DOWN, System};
-use sojourn_moments::Measure::{self, Availability, Gain, Mttf, Transform};
+use sojourn_moments::Measure::{Availability, Gain, Mttf, Transform};
 use sojourn_page::Document;
 use sojourn_print::Typesetter;
-use sojourn_source::{Result, Warning, WarningCause};
+use sojourn_source::{Cause, Result, Warning, WarningCause};
 
 use crate::key::Key;
-pub(crate) use gains::{Defined, Gains, write_new_parts};
+pub(crate) use cofactors::Worked;
+pub(crate) use gains::{Defined, Gains};
 pub(crate) use mason::Mason;
 use mason::MasonJson;
 pub(crate) use network::{branch_stem, flow_network, kernel_network, point_name};
@@ -34,21 +36,22 @@ pub struct Explanation {
     /// Until the first failure; or of a flow graph, those that are too long to use as they are.
     gains: Option<Gains>,
     mason: Option<Mason>,
-    results: Vec<Answer>,
+    results: Vec<Worked>,
     /// With failure not the end.
-    long_run: Option<(Gains, Vec<Answer>)>,
+    long_run: Option<(Gains, Vec<Worked>)>,
     warnings: Warnings,
 }
 
 /// Works the derivation of `session` out step by step.
 pub fn explain(session: &Session) -> Result<Explanation> {
     let typesetter = &mut session.typesetter();
-    let answers = |queries: &[Measure], typesetter: &mut Typesetter| {
-        parse_queries(&queries.iter().map(|it| it.name()).collect::<Vec<_>>(), &session.options)?
+    let answers = |queries: &[&str], typesetter: &mut Typesetter| {
+        queries
             .iter()
-            .map(|query| session.answer(query, typesetter))
+            .map(|query| Worked::new(session, query, typesetter))
             .collect::<Result<Vec<_>>>()
     };
+    let [of_failure, of_gain]: [&[&str]; 2] = [&[Transform.name(), Mttf.name()], &[Gain.name()]];
     let mut explanation = Explanation {
         title: session.setup().model().heading().to_owned(),
         symbols: session.symbols(&[]),
@@ -68,7 +71,7 @@ pub fn explain(session: &Session) -> Result<Explanation> {
             explanation.gains = Some(Gains::of_flow(session, names, typesetter));
             explanation.mason = Some(Mason::new(session, &network, flow, typesetter)?);
             explanation.results =
-                answers(if stochastic { &[Transform, Mttf] } else { &[Gain] }, typesetter)?;
+                answers(if stochastic { of_failure } else { of_gain }, typesetter)?;
         }
         System::States(states) => {
             let can_fail = states.labels.contains_key(DOWN);
@@ -77,13 +80,21 @@ pub fn explain(session: &Session) -> Result<Explanation> {
                 explanation.mason =
                     Some(Mason::new(session, &network.trimmed(), &network, typesetter)?);
                 explanation.gains = Some(Gains::of_kernel(session, true, typesetter)?);
-                explanation.results = answers(&[Transform, Mttf], typesetter)?;
+                explanation.results = answers(of_failure, typesetter)?;
             }
             if main.has(Availability) || !can_fail {
-                let queries: &[Measure] = if can_fail { &[Availability] } else { &[] };
-                match Gains::of_kernel(session, false, typesetter)
-                    .and_then(|gains| Ok((gains, answers(queries, typesetter)?)))
-                {
+                let queries = &if can_fail { vec![Availability.name()] } else { main.except(&[]) };
+                // Independent parts have a long run even where the whole has no regeneration points.
+                let gains = Gains::of_kernel(session, false, typesetter);
+                let long_run = match (gains, answers(queries, typesetter)) {
+                    (Err(error), Ok(answers))
+                        if *error.cause() == Cause::Unsupported && can_fail =>
+                    {
+                        Ok((Gains::default(), answers))
+                    }
+                    (gains, answers) => gains.and_then(|gains| Ok((gains, answers?))),
+                };
+                match long_run {
                     Err(error) if can_fail => session
                         .setup()
                         .notes()
@@ -91,7 +102,10 @@ pub fn explain(session: &Session) -> Result<Explanation> {
                     long_run => explanation.long_run = Some(long_run?),
                 }
             }
-            explanation.states = Some(States::new(session, explanation.long_run.is_none())?);
+            explanation.states = Some(
+                States::new(session, explanation.long_run.is_none())
+                    .or_else(|_| States::new(session, true))?,
+            );
         }
     }
     Ok(Explanation { warnings: session.warnings().into(), ..explanation })
@@ -108,39 +122,33 @@ impl Explanation {
         self.warnings.typed()
     }
 
-    /// Adds the sections up to and including Mason's formula, with lines of at most `width` em.
-    fn write_derivation(&self, document: &mut Document, width: f64) {
-        self.states.iter().for_each(|states| states.write(document));
-        self.gains.iter().for_each(|gains| {
-            gains.write(document, "Branch gains", &mut Defined::default(), width)
-        });
-        self.mason.iter().for_each(|mason| mason.write(document, &Key::default(), width));
-    }
-
-    /// Adds the gains of the long run, if there is one, and says if so.
-    fn write_long_run(&self, document: &mut Document, width: f64) -> bool {
-        self.long_run
-            .iter()
-            .map(|(gains, _)| gains.write(document, "The long run", &mut Defined::default(), width))
-            .count()
-            > 0
-    }
-
     fn to_document(&self) -> Document {
-        let mut document = Document::new(&self.title);
-        self.write_derivation(&mut document, ARTICLE_WIDTH);
+        let mut whole = Document::new(&self.title);
+        let (document, defined) = (&mut whole, &mut Defined::default());
+        let write_all = |results: &[Worked], document: &mut Document, defined: &mut Defined| {
+            results.iter().for_each(|it| {
+                it.write(
+                    document,
+                    Default::default(),
+                    self.symbols.of_query(it.answer.query()),
+                    defined,
+                    ARTICLE_WIDTH,
+                )
+            });
+        };
+        self.states.iter().for_each(|states| states.write(document));
+        self.gains
+            .iter()
+            .for_each(|gains| gains.write(document, "Branch gains", defined, ARTICLE_WIDTH));
+        self.mason.iter().for_each(|mason| mason.write(document, &Key::default(), ARTICLE_WIDTH));
         if !self.results.is_empty() {
-            document.heading("Results");
+            write_all(&self.results, document.heading("Results"), defined);
         }
-        self.results
-            .iter()
-            .for_each(|answer| write_answer(&mut document, answer, &self.symbols, ARTICLE_WIDTH));
-        self.write_long_run(&mut document, ARTICLE_WIDTH);
-        self.long_run
-            .iter()
-            .flat_map(|(_, answers)| answers)
-            .for_each(|answer| write_answer(&mut document, answer, &self.symbols, ARTICLE_WIDTH));
-        document
+        if let Some((gains, results)) = &self.long_run {
+            gains.write(document, "The long run", defined, ARTICLE_WIDTH);
+            write_all(results, document, defined);
+        }
+        whole
     }
 
     /// As plain text.
@@ -167,6 +175,7 @@ impl Explanation {
             #[serde(skip_serializing_if = "Option::is_none")]
             long_run: Option<gains::GainsJson<'a>>,
             results: Vec<AnswerJson<'a>>,
+            by_cofactors: Vec<AnswerJson<'a>>,
             warnings: &'a Warnings,
         }
         sojourn_analysis::json::to_json(&Json {
@@ -179,6 +188,13 @@ impl Explanation {
                 .results
                 .iter()
                 .chain(self.long_run.iter().flat_map(|(_, answers)| answers))
+                .map(|it| AnswerJson::from(&it.answer))
+                .collect(),
+            by_cofactors: self
+                .results
+                .iter()
+                .chain(self.long_run.iter().flat_map(|it| &it.1))
+                .flat_map(|it| &it.by_cofactors)
                 .map(AnswerJson::from)
                 .collect(),
             warnings: &self.warnings,

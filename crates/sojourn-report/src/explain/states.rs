@@ -19,6 +19,9 @@ pub(crate) struct StateRow {
     pub regenerates: bool,
     /// Whether it is ever entered with a clock running on.
     pub carries_a_clock: bool,
+    /// What is said of it if it is entered in neither way.
+    #[serde(skip)]
+    otherwise: &'static str,
 }
 
 impl StateRow {
@@ -28,7 +31,7 @@ impl StateRow {
             (true, false) => "yes",
             (true, true) => "on some entries",
             (false, true) => "no",
-            (false, false) => "not reached",
+            (false, false) => self.otherwise,
         }
     }
 }
@@ -54,6 +57,12 @@ impl States {
                 clocks: clocks.unique().collect(),
                 regenerates: false,
                 carries_a_clock: false,
+                otherwise: match (states.is_instant(state), kernel.merged_states().contains(&state))
+                {
+                    (true, _) => "left at once",
+                    (_, true) => "as the state after it",
+                    _ => "not reached",
+                },
             }
         };
         let mut rows: Vec<StateRow> = states.graph.node_indices().map(row).collect();

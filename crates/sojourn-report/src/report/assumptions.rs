@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use sojourn_algebra::{Law, LawKind};
-use sojourn_graph::{DOWN, FlowGraph, StateGraph, System, Trigger};
+use sojourn_graph::{DOWN, FlowGraph, Memory, StateGraph, System, Trigger};
 use sojourn_model::{Earned, Reward};
 use sojourn_moments::Measure;
 use sojourn_page::{Math, Phrase};
@@ -53,12 +53,15 @@ impl Draft<'_> {
 
     fn of_states(&self, states: &StateGraph) -> Vec<Phrase> {
         let start = self.key.show(&states.graph[states.start]);
-        let mut items = vec![match states.graph.node_count() {
-            1 => Phrase::from("The system has one state, ").then(start).text("."),
-            count => Phrase::from(format!("The system has {count} states, and starts in "))
-                .then(start)
-                .text("."),
-        }];
+        let start =
+            if states.starts_at_random { "a state that is drawn at random".into() } else { start };
+        let mut items =
+            vec![match states.graph.node_count() - usize::from(states.starts_at_random) {
+                1 => Phrase::from("The system has one state, ").then(start).text("."),
+                count => Phrase::from(format!("The system has {count} states, and starts in "))
+                    .then(start)
+                    .text("."),
+            }];
         if let Some(down) = states.labels.get(DOWN) {
             let names = states.graph.node_weights().zip(down).filter(|it| *it.1);
             let names = names.map(|it| self.key.show(it.0)).collect_vec();
@@ -78,6 +81,18 @@ impl Draft<'_> {
                 "A transition that has a rate happens after an exponential time with that rate."
                     .into(),
             );
+        }
+        if states.is_discrete {
+            return vec!["Time goes in steps of length 1, and each step takes one transition with its probability.".into()];
+        }
+        let has = |is_kind: fn(&Trigger) -> bool| {
+            states.graph.edge_weights().any(|it| is_kind(&it.trigger))
+        };
+        if has(|it| matches!(it, Trigger::Instant(_))) {
+            items.push("A transition that has only a probability takes no time.".into());
+        }
+        if has(|it| matches!(it, Trigger::Drawn { .. })) {
+            items.push("A transition of the semi-Markov kernel is drawn with its probability when its state is entered, and happens after its own time.".into());
         }
         let name = |clock: usize| self.symbols.of_name(&states.clocks[clock].name.text());
         let is_general = |law: Law| law.kind() == LawKind::General;
@@ -138,8 +153,21 @@ impl Draft<'_> {
                     .text("."),
             );
         }
-        if !states.clocks.is_empty() {
-            let has_restarts = states.graph.edge_weights().any(|it| !it.restart.is_empty());
+        for (index, clock) in states.clocks.iter().enumerate() {
+            let rule = match clock.memory {
+                Memory::Repeat => continue,
+                Memory::Resume => " goes on where it stopped after it has been interrupted.",
+                Memory::Minimal => {
+                    " keeps its age when it ends or is interrupted, so that it ends at its hazard rate (minimal repair)."
+                }
+            };
+            items.push(Phrase::from("The time ").math(name(index)).text(rule));
+        }
+        if states.clocks.iter().any(|it| it.memory == Memory::Repeat)
+            && has(|it| matches!(it, Trigger::Clock { .. }))
+        {
+            let has_restarts = states.graph.edge_weights().any(|it| !it.restart.is_empty())
+                || states.clocks.iter().any(|it| it.memory != Memory::Repeat);
             items.push(Phrase::from(if has_restarts { "Otherwise a" } else { "A" }).text(
                 " time keeps its age from one state in which it runs to the next. It starts afresh \
                  after it has ended or has been interrupted.",

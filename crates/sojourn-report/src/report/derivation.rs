@@ -136,10 +136,8 @@ impl Draft<'_> {
         let has_transform = plan.has(Transform)
             && self.add_result(lead, Transform.name(), LONGEST_RESULT).is_some();
         let lead = match has_transform {
-            true => Phrase::from("The moments follow from the derivatives at ")
-                .math(self.math("s == 0"))
-                .text(". The mean is"),
-            false => "The mean time to the first failure is".into(),
+            true => "The mean is",
+            false => "The mean time to the first failure is",
         };
         let is_asked = plan.asked.iter().any(|query| query == Variance.name());
         match self.add_result(lead, Mttf.name(), LONGEST_RESULT) {

@@ -1,13 +1,12 @@
 //! A report while it is being written.
 
-use sojourn_analysis::answer::printed;
 use sojourn_analysis::names::Symbols;
-use sojourn_analysis::session::{Session, parse_queries};
+use sojourn_analysis::session::Session;
 use sojourn_page::{Diagram, Document, Math, Phrase};
 use sojourn_print::Typesetter;
 use sojourn_source::{ErrorKind, Result, Warning, WarningCause};
 
-use crate::explain::{Defined, write_new_parts};
+use crate::explain::{Defined, Worked};
 use crate::key::Key;
 
 /// The width of a report's text beside the numbers of its equations, in em.
@@ -110,16 +109,17 @@ impl<'a> Draft<'a> {
     ) -> Result<usize, String> {
         self.done.push(query.to_owned());
         let (session, symbol) = (self.session, self.symbols.of_query(query));
-        self.try_adding(longest, |Passage { document, typesetter, defined }| {
-            let query = parse_queries(&[query], &session.options)?.remove(0);
-            let answer = session.answer(&query, typesetter)?;
-            if lead != Phrase::default() {
-                document.paragraph(lead);
-            }
-            document.equations([printed(&answer).equation(symbol, WIDTH)]);
-            write_new_parts(document, printed(&answer).named_parts(), defined, WIDTH);
-            Ok(())
-        })
+        let worked = match Worked::new(session, query, &mut self.typesetter) {
+            Ok(worked) => worked,
+            Err(error) => return self.try_adding(longest, |_| Err(error)),
+        };
+        let mut add = |worked: &Worked| {
+            self.try_adding(longest, |Passage { document, defined, .. }| {
+                worked.write(document, lead.clone(), symbol.clone(), defined, WIDTH);
+                Ok(())
+            })
+        };
+        add(&worked).or_else(|_| add(&worked.without_step()))
     }
 
     /// The same, with `query` left out if it cannot be added.

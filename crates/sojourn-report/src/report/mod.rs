@@ -1,5 +1,6 @@
 //! `report`: a model as the sections of a paper, each of which has a file here.
 
+mod approximations;
 mod assumptions;
 mod claims;
 mod definitions;
@@ -75,6 +76,7 @@ pub fn report(
     report.add_assumptions(&plan)?;
     report.add_notation(&plan)?;
     report.add_derivation(&plan)?;
+    report.add_approximations(&given, &parsed);
     sweep.into_iter().for_each(|sweep| report.add_sweep(sweep, [&given, whole], over));
     report.add_sensitivity(model, &studied, options);
     report.add_claims(whole, &plan, options);

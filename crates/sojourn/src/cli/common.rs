@@ -59,7 +59,7 @@ impl From<FormFlag> for Form {
             FormFlag::Expanded => Form::Expanded,
             FormFlag::Nested => Form::Nested,
             FormFlag::Decimal => Form::Decimal,
-FormFlag::Paper => Form::Paper,
+            FormFlag::Paper => Form::Paper,
         }
     }
 }

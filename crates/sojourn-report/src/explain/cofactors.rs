@@ -1,0 +1,78 @@
+//! The step from transition probabilities and mean sojourn times to a mean or a long-run measure.
+
+use sojourn_analysis::answer::{Answer, printed};
+use sojourn_analysis::session::{Session, parse_queries};
+use sojourn_moments::{Kind, Measure};
+use sojourn_page::{Document, Math, Phrase};
+use sojourn_print::Typesetter;
+use sojourn_source::Result;
+
+use super::gains::{Defined, write_new_parts};
+
+const OF_MEAN: &str = "At s = 0 the gains are the transition probabilities. The mean is then a sum over the \
+    regeneration points, divided by the determinant. Each mean sojourn time in it is weighted by a cofactor: \
+    Mason's sum over the paths from the start to that point.";
+const OF_LONG_RUN: &str = "By the renewal–reward theorem, a long-run measure is what a cycle earns over how long it lasts. \
+    Both are sums over the regeneration points. Each point is weighted by a cofactor: Mason's sum over the paths to \
+    it from the point where cycles start, with the branches back to that point left out. The time or amount that \
+    counts from a point to the next is called w, or v for a number of transitions.";
+
+/// A measure as N/D, and as it is printed.
+pub(crate) struct Worked {
+    pub by_cofactors: Option<Answer>,
+    pub answer: Answer,
+    is_long_run: bool,
+}
+
+impl Worked {
+    /// `query` with its step, if it is a mean or of the long run and has symbols in it.
+    pub fn new(session: &Session, query: &str, typesetter: &mut Typesetter) -> Result<Self> {
+        let parsed = parse_queries(&[query], &session.options)?.remove(0);
+        let measure = Measure::named(query.split('(').next().unwrap_or(query), query.contains('('));
+        let is_long_run = measure.is_some_and(|it| it.kind() == Kind::LongRun);
+        let answer = session.answer(&parsed, typesetter)?;
+        let has_step = (is_long_run || measure == Some(Measure::Mttf)) && answer.bound().is_none();
+        // A measure that follows from the others needs the step only if it is printed in that form.
+        let is_main =
+            matches!(measure, Some(Measure::Mttf | Measure::Availability | Measure::Average))
+                || !answer.parts().is_empty();
+        let by_cofactors = (has_step && is_main)
+            .then(|| session.answer_by_cofactors(&parsed, typesetter))
+            .flatten();
+        Ok(Self { by_cofactors, answer, is_long_run })
+    }
+
+    /// The same without the step, unless that is the result.
+    pub fn without_step(&self) -> Self {
+        let by_cofactors = self.by_cofactors.clone().filter(|it| it.text() == self.answer.text());
+        Self { by_cofactors, answer: self.answer.clone(), is_long_run: self.is_long_run }
+    }
+
+    /// Adds the step, with its reason if that is new, and the result if that is another formula.
+    pub fn write(
+        &self,
+        document: &mut Document,
+        lead: Phrase,
+        symbol: Math,
+        defined: &mut Defined,
+        width: f64,
+    ) {
+        let step = self.by_cofactors.as_ref();
+        let reason = if self.is_long_run { OF_LONG_RUN } else { OF_MEAN };
+        let result =
+            Some(&self.answer).filter(|it| step.is_none_or(|step| step.text() != it.text()));
+        if step.is_some() && defined.insert(reason.to_owned()) {
+            document.paragraph(reason);
+        }
+        for (lead, answer) in [lead, "With the values above put in,".into()]
+            .into_iter()
+            .zip(step.into_iter().chain(result))
+        {
+            if lead != Phrase::default() {
+                document.paragraph(lead);
+            }
+            document.equations([printed(answer).equation(symbol.clone(), width)]);
+            write_new_parts(document, printed(answer).named_parts(), defined, width);
+        }
+    }
+}
