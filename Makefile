@@ -42,6 +42,7 @@ lint: target/lint-venv/ready
 	target/lint-venv/bin/mypy bench python/sojourn scripts/wheel
 
 bench: build target/bench-venv/ready
+	@scripts/setup bench
 	target/bench-venv/bin/python bench/run.py $(SOJOURN) $(ONLY)
 
 target/%-venv/ready: scripts/%-requirements.txt

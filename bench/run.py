@@ -22,12 +22,17 @@ from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
+import chains
 import models
 from formulas import Function, evaluate
 
 HERE = Path(__file__).resolve().parent
 PEER_SECONDS = 120
+# Storm's plain mode aims at six digits, and promises none.
+STORM_TOLERANCE = 1e-5
+LEAST_DIGITS = 10
 NAMES = ["l", "m"] + [f"{stem}{i}" for stem in ("l", "m", "w", "lambda") for i in range(10)]
+NAMES += ["wear", "forward", "corrupt"]
 NAMES += [f"q{i}{j}" for i in range(10) for j in range(10)]
 POINT = {name: Fraction(random.randrange(2, 1000)) for name in NAMES}
 # The repair law is exponential with the rate 700, and `g` alone stands for it in `mean(g)`.
@@ -39,11 +44,14 @@ Check = Callable[[list[str]], bool]
 @dataclass
 class Case:
     name: str
-    model: models.Json
+    # JSON, or a text in the PRISM language.
+    model: models.Json | str
     arguments: list[str]
     is_right: Check
     # For each peer, its own model if it cannot read ours.
     peers: dict[str, str | None] = field(default_factory=dict)
+    # What Storm is asked, where its answer is the one that ours is compared with.
+    question: str | None = None
 
 
 def equals(wanted: Callable[[], Fraction]) -> Check:
@@ -71,6 +79,39 @@ def lists_every_loop(nodes: int) -> Check:
         return listed == loops and gain(lines[lines.index("Results") :])
 
     return check
+
+
+def of_property(name: str, model: str, question: str, *flags: str, peer: bool = True) -> Case:
+    def has_digits(lines: list[str]) -> bool:
+        text = lines[0].rpartition(" = ")[2]
+        return bool(flags) or len(Decimal(text).as_tuple().digits) >= LEAST_DIGITS
+
+    arguments = ["solve", "--property", question, *flags]
+    return Case(name, model, arguments, has_digits, {"storm": model} if peer else {}, question)
+
+
+def agree(ours: list[str], theirs: str) -> bool:
+    """Whether Storm's answer is ours: nearly if it is a number, and else exactly at a point."""
+    text = ours[0].rpartition(" = ")[2]
+    try:
+        return math.isclose(float(text), float(theirs), rel_tol=STORM_TOLERANCE)
+    except ValueError:
+        return evaluate([f"x = {text}"], POINT, {}) == evaluate([f"x = {theirs}"], POINT, {})
+
+
+def large_chains() -> list[Case]:
+    share, expanded = 'S=? [ "down" ]', ("--form", "expanded")
+    return [
+        of_property("cluster-16, long run", chains.cluster(16), share),
+        of_property("cluster-64, long run", chains.cluster(64), share),
+        of_property("cluster-64, by t = 20", chains.cluster(64), 'P=? [ F<=20 "down" ]'),
+        of_property("cluster-164, long run", chains.cluster(164), share, peer=False),
+        of_property("tandem-127, long run", chains.tandem(127), share),
+        of_property("tandem-255, at t = 0.2", chains.tandem(255), 'P=? [ F[0.2,0.2] "down" ]'),
+        of_property("embedded-2, by t = 86400", chains.embedded(2), 'P=? [ F<=86400 "down" ]'),
+        of_property("cluster-2, expanded", chains.cluster(2, ""), share, *expanded),
+        of_property("crowds-5-10, expanded", chains.crowds(5, 10), 'P=? [ F "down" ]', *expanded),
+    ]
 
 
 def ohi_availability(units: int, least: int) -> Fraction:
@@ -111,13 +152,13 @@ def cases() -> list[Case]:
 
     ohi = json.loads((HERE.parent / "graphs" / "ohi-model-1.json").read_text())
     return [
-        parallel(3, "expanded", ["storm", "sympy"]),
+        parallel(3, "expanded", ["storm", "sympy", "singular", "flint"]),
         Case(
             "chain-200, expanded",
             models.chain(200),
             ["solve", "mttf", "--form", "expanded"],
             equals(lambda: models.chain_mttf(200, POINT["l"], POINT["m"])),
-            {"storm": models.chain_prism(200)},
+            {"storm": models.chain_prism(200), "singular": None, "flint": None},
         ),
         parallel(4, "nested", ["storm"]),
         parallel(6, "nested", []),
@@ -138,6 +179,7 @@ def cases() -> list[Case]:
             ["solve", "mttf", "--digits", "12"],
             rounds_to(24, lambda: models.grid_mttf(100)),
         ),
+        *large_chains(),
     ]
 
 
@@ -153,15 +195,17 @@ def run_once(command: list[str], output: Path) -> tuple[float, float]:
     return seconds, usage.ru_maxrss / 1024
 
 
-def run_peer(peer: str, path: Path, case: Case, ours: float) -> tuple[str, bool]:
+def run_peer(peer: str, path: Path, case: Case, ours: float, lines: list[str]) -> tuple[str, bool]:
     command = [sys.executable, str(HERE / "peers.py"), peer, str(path)]
+    command += [case.question] if case.question else []
     try:
         done = subprocess.run(command, capture_output=True, timeout=PEER_SECONDS, check=True)
     except subprocess.TimeoutExpired:
         return f"{peer}: no answer in {PEER_SECONDS} s", True
     answer = json.loads(done.stdout.splitlines()[-1])
-    seconds, right = answer["seconds"], case.is_right([f"peer = {answer['text']}"])
-    return f"{peer}: {seconds:.3g} s, {seconds / ours:.0f}×{'' if right else ', DIFFERS'}", right
+    seconds, text = answer["seconds"], answer["text"]
+    right = agree(lines, text) if case.question else case.is_right([f"peer = {text}"])
+    return f"{peer}: {seconds:.3g} s, {seconds / ours:.3g}×{'' if right else ', DIFFERS'}", right
 
 
 def main() -> int:
@@ -175,22 +219,26 @@ def main() -> int:
         # All of Sojourn's runs come first, while this script is small: a child's peak memory
         # includes that of its parent.
         for number, case in enumerate(chosen):
-            model, output = folder / f"{number}.json", folder / f"{number}.out"
-            model.write_text(json.dumps(case.model))
+            is_json = isinstance(case.model, dict)
+            model = folder / f"{number}.{'json' if is_json else 'sm'}"
+            output = folder / f"{number}.out"
+            model.write_text(json.dumps(case.model) if is_json else str(case.model))
             command = [binary, case.arguments[0], str(model), *case.arguments[1:]]
             runs = [run_once(command, output)]
             runs += [run_once(command, output) for _ in range(20 if runs[0][0] < 0.2 else 4)]
             timings.append((statistics.median(run[0] for run in runs), max(r[1] for r in runs)))
         for number, (case, (seconds, memory)) in enumerate(zip(chosen, timings, strict=True)):
-            right = case.is_right((folder / f"{number}.out").read_text().splitlines())
+            lines = (folder / f"{number}.out").read_text().splitlines()
+            right = case.is_right(lines)
             peers = []
             for peer, own in case.peers.items():
                 path = folder / f"{number}.{'sm' if own else 'json'}"
                 if own:
                     path.write_text(own)
-                peers.append(run_peer(peer, path, case, seconds))
+                peers.append(run_peer(peer, path, case, seconds, lines))
             all_right &= right and all(agrees for _, agrees in peers)
-            verdict, others = "right" if right else "WRONG", "; ".join(text for text, _ in peers)
+            verdict = "WRONG" if not right else "see Storm" if case.question else "right"
+            others = "; ".join(text for text, _ in peers)
             row = f"{case.name} | {seconds:.3g} s | {memory:.0f} MiB | {verdict} | {others}"
             print(f"| {row} |", flush=True)
     return int(not all_right)

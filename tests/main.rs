@@ -2,6 +2,7 @@
 
 mod api;
 mod approximations;
+mod assumptions;
 mod cancelling;
 mod corners;
 mod docs;
@@ -13,13 +14,16 @@ mod messages;
 mod names;
 mod optimize;
 mod pages;
+mod paper_form;
 mod prism;
 mod program;
+mod properties;
 mod queries;
 mod random_models;
 mod released_api;
 mod sensitivity;
 mod simulate;
+mod sizes;
 mod slips;
 mod snapshots;
 mod sweep;

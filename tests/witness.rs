@@ -112,6 +112,9 @@ fn random_models_agree_with_simulation() {
         (Class::Race, 2, &[]),
         (Class::Race, 12, &without_times),
         (Class::Spanning, 4, &without_times),
+        (Class::Resumed, 8, &without_times),
+        (Class::Kernel, 8, &without_times),
+        (Class::MinimalRepair, 4, &["mttf", "total(cost)", "average(cost)"]),
     ] {
         let mut tally = Tally::default();
         for seed in 1..=count {
@@ -120,6 +123,19 @@ fn random_models_agree_with_simulation() {
         }
         assert!(tally.sharp >= 2 * count as usize, "{class:?}: {tally:?}");
     }
+}
+
+/// docs/limits.md gives this share.
+#[test]
+fn few_models_with_two_clocks_are_refused() {
+    let is_refused = |&seed: &u64| {
+        let general = Options::new().set("f", "general").set("g", "general");
+        let model = random_model(Class::TwoClocks, seed).0;
+        let refusal =
+            model.formula("0*mttf*availability", &general.form(sojourn::Form::Nested)).err();
+        refusal.is_some_and(|error| *error.cause() == Cause::Unsupported)
+    };
+    assert_eq!((1..=200).filter(is_refused).count(), 0);
 }
 
 /// The text of the mean time to failure; `None` if no digit of it can be vouched for.

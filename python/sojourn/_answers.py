@@ -71,6 +71,8 @@ class Answer:
 
         from ._sympy import results_of
 
+        if self._script is None and self.bound is None:
+            raise TypeError("this formula has no export; `solve` gives one for `diff(query, name)`")
         if self._script is None:
             return sympy.oo if self.value == math.inf else sympy.Float(self.text)
         result, place, count = self._script
@@ -82,6 +84,10 @@ class Answer:
     def _as_formula(self) -> str:
         # The names of parts mean nothing in another call.
         return _text.written_out(self.text, [(part.name, part.text) for part in self.parts])
+
+    def __bool__(self) -> bool:
+        """False for a property whose bound does not hold, and for nothing else."""
+        return self.text != "false"
 
     def __float__(self) -> float:
         if self.value is not None:
@@ -207,6 +213,8 @@ class Optimum(Result):
     """Its best value."""
     answer: Answer
     """What `solve` gives for the query at that point."""
+    condition: Answer | None
+    """A formula in the name that is zero at the point, if there is a short one."""
     is_on_boundary: bool
     """Whether the point is an end of the range."""
 
@@ -217,6 +225,8 @@ class Optimum(Result):
         self.name, self.point = optimum["name"], float(optimum["text"])
         self.is_on_boundary = optimum["boundary"]
         self.answer = Answer(result, [], None)
+        condition = fields["condition"]
+        self.condition = condition and Answer({"query": "condition", **condition}, [], None)
 
     @property
     def value(self) -> float | None:

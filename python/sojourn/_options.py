@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Mapping
+import os
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, TypeAlias, TypedDict
 
 from . import _text
@@ -27,8 +28,12 @@ class Options(TypedDict, total=False):
     """Another start or source."""
     to: State
     """Another sink, or the one state that counts as down."""
+    property: str | Iterable[str]
+    """Properties of a PRISM model, such as `'P=? [ F<=10 "down" ]'`, for `solve` to answer."""
+    properties: str | os.PathLike[str]
+    """A file of them."""
     form: str
-    """How formulas are laid out, such as `"expanded"` or `"nested"`."""
+    """How formulas are laid out, such as `"paper"`, `"expanded"` or `"nested"`."""
     digits: int
     """Significant digits of numbers: 15 by default, and at most 10,000."""
     max_file_size: int
@@ -56,6 +61,8 @@ class Settings(NamedTuple):
     label: Pairs
     from_: str | None
     to: str | None
+    property: list[str]
+    properties: str | None
     form: str | None
     digits: int | None
     limits: list[tuple[str, int]]
@@ -99,6 +106,8 @@ def settings(options: Mapping[str, Any]) -> Settings:
         label=_text.assignments("label", given.get("label", {})),
         from_=_state("from_", given["from_"]) if "from_" in given else None,
         to=_state("to", given["to"]) if "to" in given else None,
+        property=_text.each(given.get("property", [])),
+        properties=os.path.abspath(given["properties"]) if "properties" in given else None,
         form=given.get("form"),
         digits=_count("digits", given["digits"], _DIGITS) if "digits" in given else None,
         limits=[

@@ -137,15 +137,15 @@ class _Printer(StrPrinter):  # type: ignore[misc]
         if derivative and not _law_of(derivative[0]):
             function, order, point = derivative
             return self._call(_checked(function.name) + "'" * order, point)
-        is_bounded = isinstance(expression, sympy.Sum | sympy.Integral) and all(
-            len(limits) == 3 for limits in expression.limits
-        )
-        if not is_bounded:
+        has_limits = isinstance(expression, sympy.Sum | sympy.Product | sympy.Integral)
+        if not has_limits or any(len(limits) != 3 for limits in expression.limits):
             raise _unsupported(expression)
         *inner, (variable, low, high) = expression.limits
         term = type(expression)(expression.function, *inner) if inner else expression.function
         if isinstance(expression, sympy.Sum):
             return self._call("sum", variable, low, high, term)
+        if isinstance(expression, sympy.Product):
+            return self._call("product", variable, low, high, term)
         factors = sympy.Mul.make_args(term)
         for factor in factors:
             density = _derivative(factor)

@@ -212,3 +212,14 @@ def test_every_result_survives_a_pickle(pumps, values):
     markov = copy(pumps).solve("mttf").substitute({"c": 1, "g": "exponential(mu)"})
     assert copy(copy(markov).function())(0.5, 2) == 12
     assert copy(pumps.analysis(set=values)).solve("mttf").value == 12
+
+
+def test_properties_of_a_prism_model(tmp_path):
+    coin = sojourn.Model(
+        "dtmc module coin heads : bool; [] !heads -> 0.5 : (heads'=true) + 0.5 : true; endmodule"
+    )
+    (listed := tmp_path / "coin.props").write_text('"soon": P=? [ F<=3 heads ];')
+    soon, sure, likely = coin.solve(
+        properties=listed, property=["P>=1 [ F heads ]", "P>0.5 [ X heads ]"]
+    )
+    assert (soon.query, soon.value, bool(sure), bool(likely)) == ("soon", 0.875, True, False)

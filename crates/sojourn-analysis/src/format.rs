@@ -4,7 +4,6 @@
 use std::iter::once;
 use std::str::FromStr;
 
-use itertools::Itertools;
 use serde::Serialize;
 use sojourn_page::Document;
 use sojourn_print::{Dialect, Part, Script};
@@ -81,11 +80,8 @@ impl Solution {
     }
 
     /// The parts of all answers, each once and after those that it uses.
-    fn parts(&self) -> impl Iterator<Item = &Part> {
-        self.answers
-            .iter()
-            .flat_map(|answer| answer.value.named_parts())
-            .unique_by(|part| part.name().text())
+    fn parts(&self) -> Vec<&Part> {
+        Part::merged(self.answers.iter().flat_map(|answer| answer.value.named_parts()))
     }
 
     /// A line `query = result` for each answer, and then the parts of all under "where".

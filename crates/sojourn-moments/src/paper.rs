@@ -3,7 +3,10 @@
 //! By Cramer's rule the weight of a regeneration point is a cofactor of I − P, which is the sum of
 //! Mason's PₖΔₖ over the paths to that point.
 
-use sojourn_algebra::{Expr, Function, Label, Name, Quantity};
+use std::cmp::Reverse;
+
+use itertools::Itertools;
+use sojourn_algebra::{Budget, Expr, Function, FunctionField, Label, Law, LawKind, Name, Quantity};
 use sojourn_graph::Symbolic;
 use sojourn_mason::{Equations, Rows, Solution};
 use sojourn_source::{Cause, Result};
@@ -12,6 +15,9 @@ use sojourn_source::{Cause, Result};
 const WIDEST_EXPANSION: usize = 200;
 /// With more regeneration points, so does the list of transition probabilities.
 const MOST_POINTS: usize = 64;
+
+/// A determinant with more terms is written in the cofactors.
+const LONGEST_DETERMINANT: usize = 10;
 
 /// What the equations are solved for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,12 +48,81 @@ pub(crate) fn named(value: Expr, name: &str, quantity: Quantity) -> Expr {
     let is_plain = |it: Expr| it.as_integer().is_some() || it.as_symbol().is_some();
     let is_call = matches!(value.function(), Some(Function::Transform(_)))
         && value.operands().last().is_some_and(|&it| is_plain(it));
-    let is_opaque = value
-        .unknowns()
-        .into_iter()
-        .filter_map(sojourn_algebra::Law::of)
-        .any(|law| law.kind() == sojourn_algebra::LawKind::Opaque);
+    let is_opaque =
+        value.unknowns().into_iter().filter_map(Law::of).any(|law| law.kind() == LawKind::Opaque);
     if is_plain(value) || (is_call && is_opaque) { value } else { labelled(value, name, quantity) }
+}
+
+fn term_count(polynomial: Expr) -> usize {
+    FunctionField::of(polynomial, Budget::SMALL)
+        .map_or(usize::MAX, |(_, ratio)| ratio.numerator.len())
+}
+
+/// The cofactors of the points. Each but the first is also the sum of those of the points before it,
+/// times their branches to it; so only enough of them to cut every loop need to be written out.
+struct Cofactors {
+    /// For each point, the branches into it.
+    inflows: Vec<Vec<(usize, Expr)>>,
+    written_out: Vec<Expr>,
+    is_by_inflows: Vec<bool>,
+    weights: Vec<Option<Expr>>,
+}
+
+impl Cofactors {
+    fn new(rows: &[Vec<(usize, Expr)>], written_out: Vec<Expr>, first: usize) -> Self {
+        let mut inflows = vec![Vec::new(); rows.len()];
+        for (from, row) in rows.iter().enumerate() {
+            row.iter().for_each(|&(to, gain)| inflows[to].push((from, gain)));
+        }
+        let mut all = Self {
+            inflows,
+            written_out,
+            is_by_inflows: vec![false; rows.len()],
+            weights: vec![None; rows.len()],
+        };
+        let lengths = all
+            .written_out
+            .iter()
+            .map(|&it| term_count(it))
+            .zip(0..)
+            .filter(|it| it.1 != first)
+            .collect_vec();
+        // A point with one way in cuts no loop that the point before it would not.
+        let by_gain = lengths.into_iter().sorted_by_key(|&(terms, point): &(usize, usize)| {
+            (all.inflows[point].len() > 1, Reverse(terms))
+        });
+        for (terms, point) in by_gain {
+            all.is_by_inflows[point] =
+                terms > all.inflows[point].len() && !all.would_need_itself(point);
+        }
+        all
+    }
+
+    fn would_need_itself(&self, point: usize) -> bool {
+        let (mut is_needed, mut pending) = (vec![false; self.inflows.len()], vec![point]);
+        while let Some(next) = pending.pop() {
+            let before = self.inflows[next].iter().map(|it| it.0);
+            pending.extend(before.filter(|&it| {
+                !std::mem::replace(&mut is_needed[it], true) && self.is_by_inflows[it]
+            }));
+        }
+        is_needed[point]
+    }
+
+    fn weight(&mut self, point: usize, name: &dyn Fn(usize) -> String) -> Expr {
+        if let Some(known) = self.weights[point] {
+            return known;
+        }
+        let value = match self.is_by_inflows[point] {
+            true => self.inflows[point]
+                .clone()
+                .into_iter()
+                .map(|(from, gain)| self.weight(from, name) * gain)
+                .sum(),
+            false => self.written_out[point],
+        };
+        *self.weights[point].insert(labelled(value, &name(point), Quantity::Determinant))
+    }
 }
 
 /// Solves `equations` in general rows with no coupled side. `name` joins a stem and a row's subscript.
@@ -80,13 +155,17 @@ pub(crate) fn solve(
     } else {
         Expr::one()
     };
-    let weight = |row: usize| {
-        labelled(sign * minors.numerators[row], &name(stem, row), Quantity::Determinant)
-    };
+    let mut cofactors = Cofactors::new(
+        rows,
+        minors.numerators.iter().map(|&it| sign * it).collect(),
+        equations.wanted,
+    );
+    let weights: Vec<Expr> =
+        (0..size).map(|row| cofactors.weight(row, &|row| name(stem, row))).collect();
     let side = |(index, side): (usize, &sojourn_mason::RightSide<Expr>)| {
         let earning = (0..size)
             .filter(|&row| !side.constants[row].is_zero() && !minors.numerators[row].is_zero());
-        let sum: Expr = earning.map(|row| weight(row) * side.constants[row]).sum();
+        let sum: Expr = earning.map(|row| weights[row] * side.constants[row]).sum();
         let is_length = purpose == Purpose::LongRun && index + 1 == equations.sides.len();
         if sum.is_zero() {
             sum
@@ -95,8 +174,11 @@ pub(crate) fn solve(
         }
     };
     let numerators = equations.sides.iter().enumerate().map(side).collect();
-    Ok(Solution {
-        numerators,
-        denominator: labelled(sign * minors.denominator, below, Quantity::Side),
-    })
+    let returns =
+        cofactors.inflows[equations.wanted].iter().map(|&(from, gain)| weights[from] * gain);
+    let determinant = match term_count(minors.denominator) > LONGEST_DETERMINANT {
+        true => weights[equations.wanted] - returns.sum(),
+        false => sign * minors.denominator,
+    };
+    Ok(Solution { numerators, denominator: labelled(determinant, below, Quantity::Side) })
 }

@@ -8,6 +8,7 @@ mod latex;
 mod lines;
 mod names;
 mod notation;
+mod order;
 mod shape;
 mod term;
 mod tex;
@@ -75,6 +76,7 @@ pub struct Part {
     name: Name,
     /// Its arguments, if it is a sequence.
     indices: Vec<Shared>,
+    rank: order::Rank,
     /// What it stands for, in the model's names and earlier parts.
     pub value: Typeset,
 }

@@ -10,6 +10,7 @@ use sojourn_source::{Limit, Limits, Result};
 
 use super::arrange::Arranger;
 use super::names::{Names, Variables};
+use super::order::{Rank, in_order, rank};
 use super::shape::{Long, Shape, Shared};
 use super::{Formula, Notation, Part, Typeset};
 use crate::tidy::{self, Naming};
@@ -117,7 +118,7 @@ impl<'a> Typesetter<'a> {
     pub fn formula(&mut self, expr: Expr, form: Form) -> Result<Formula> {
         Ok(match form {
             Form::Auto | Form::Decimal => self.shortest(expr, |_| None),
-            Form::Paper => self.lay_out(tidy::part_by_part(expr), Naming::Repeated),
+            Form::Paper => self.lay_out(tidy::part_by_part(expr), Naming::Minors),
             Form::Nested => self.lay_out(tidy::locally(expr), Naming::Repeated),
             Form::Expanded => self.expanded(expr)?,
         })
@@ -145,13 +146,15 @@ impl<'a> Typesetter<'a> {
             .map(tidy::part_by_part)
             .filter(|&it| self.has_paper_form || length(it) <= MOST_PAPER_GROWTH * length(best));
         self.has_paper_form |= paper.is_some();
-        self.lay_out(paper.unwrap_or(best), Naming::Repeated)
+        let (form, naming) =
+            paper.map_or((best, Naming::Repeated), |paper| (paper, Naming::Minors));
+        self.lay_out(form, naming)
     }
 
     /// `expr`, which was derived in the papers' form, unless that would fill pages.
     pub fn in_paper_form(&mut self, expr: Expr) -> Option<Formula> {
         (tidy::has_sides(expr) && tidy::is_legible(expr))
-            .then(|| self.lay_out(tidy::part_by_part(expr), Naming::Repeated))
+            .then(|| self.lay_out(tidy::part_by_part(expr), Naming::Minors))
     }
 
     /// `expr` with `digits` in each number, if it is a sum of exponentials in one symbol, or one
@@ -246,24 +249,15 @@ impl<'a> Typesetter<'a> {
             Some(Function::Sum | Function::Product) => ["S", "Z", "U"],
             Some(_) => ["a", "b", "c"],
             None if tidy::is_total_rate(part) => ["Lambda", "Theta", "Omega"],
+            None if naming == Naming::Minors && tidy::is_minor(part) => ["M", "K", "Z"],
             None if divisors.contains(&part) => ["D", "Q", "W"],
             None if numerators.contains(&part) => ["N", "P", "U"],
             None => ["A", "B", "C"],
         };
-        let tidy::Plan { named: mut chosen, length, .. } = tidy::parts_to_name(expr, naming);
+        let tidy::Plan { named: chosen, length, .. } = tidy::parts_to_name(expr, naming);
         let label_of = |part: Expr| {
             if let Some(Function::Named(label)) = part.function() { Some(label) } else { None }
         };
-        // Parts with names of their own come first and in order, if they use no other part.
-        let all: FxHashSet<Expr> = chosen.iter().copied().collect();
-        let stands_alone = |part: Expr| {
-            part.parts().into_iter().all(|inner| inner == part || !all.contains(&inner))
-        };
-        chosen.sort_by_cached_key(|&part| {
-            label_of(part)
-                .filter(|_| stands_alone(part))
-                .map_or((true, None), |label| (false, Some(label.name)))
-        });
         let kinds =
             chosen.iter().filter(|part| label_of(**part).is_none()).counts_by(|&part| stems(part));
         let mut names = ExprMap::default();
@@ -289,6 +283,7 @@ impl<'a> Typesetter<'a> {
             .map(|part| Part {
                 name: self.given[part],
                 indices: Vec::new(),
+                rank: rank(*part),
                 value: self.typeset(arranger.definition(*part)),
             })
             .collect();
@@ -298,7 +293,12 @@ impl<'a> Typesetter<'a> {
             let mut arranger = Arranger::new(&names, &variables);
             arranger.own_name = Some(name);
             let indices = indices.into_iter().map(|index| arranger.shape(index)).collect();
-            parts.push(Part { name, indices, value: self.typeset(arranger.shape(term)) });
+            parts.push(Part {
+                name,
+                indices,
+                rank: Rank::Other,
+                value: self.typeset(arranger.shape(term)),
+            });
         }
         let parts = self.as_first_defined(parts);
         NamedParts { names, parts, variables, length }
@@ -306,23 +306,10 @@ impl<'a> Typesetter<'a> {
 
     /// `parts` as each was first defined in this output, with the parts that those use, in order of use.
     fn as_first_defined(&mut self, parts: Vec<Part>) -> Vec<Part> {
-        let mut pending = parts.iter().rev().map(|part| (part.name, false)).collect_vec();
+        let names = parts.iter().map(|part| part.name).collect_vec();
         parts.into_iter().for_each(|part| _ = self.defined.entry(part.name).or_insert(part));
-        let (mut ordered, mut seen) = (Vec::new(), FxHashSet::default());
-        while let Some((name, is_ready)) = pending.pop() {
-            if is_ready {
-                ordered.push(self.defined[&name].clone());
-            } else if seen.insert(name) {
-                pending.push((name, true));
-                self.defined[&name].value.shape.for_each_name(&mut |used| {
-                    pending.extend(
-                        (self.defined.contains_key(&used) && !seen.contains(&used))
-                            .then_some((used, false)),
-                    );
-                });
-            }
-        }
-        ordered
+        let own = names.iter().map(|name| &self.defined[name]).collect();
+        in_order(own, |name| self.defined.get(&name)).into_iter().cloned().collect()
     }
 
     fn lay_out(&mut self, expr: Expr, naming: Naming) -> Formula {

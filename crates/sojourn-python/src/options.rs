@@ -26,6 +26,8 @@ pub struct Settings {
     label: Pairs,
     from_: Option<String>,
     to: Option<String>,
+    property: Vec<String>,
+    properties: Option<String>,
     form: Option<String>,
     digits: Option<usize>,
     limits: Vec<(String, usize)>,
@@ -38,6 +40,8 @@ impl Settings {
         options = self.label.iter().fold(options, |it, (name, holds)| it.label(name, holds));
         options = self.from_.iter().fold(options, |it, state| it.from(state));
         options = self.to.iter().fold(options, |it, state| it.to(state));
+        options = self.properties.iter().try_fold(options, Options::properties)?;
+        options = self.property.iter().fold(options, |it, text| it.property(text));
         if let Some(form) = &self.form {
             options = options.form(sojourn::cli::form_named(form)?);
         }

@@ -36,6 +36,9 @@ const NAME: usize = 2;
 const LEAST_REPEATS_OF_TOTAL: usize = 3;
 const SHORT_WITH_TOTALS: usize = 24;
 
+/// A minor with fewer operations is written wherever it stands.
+const LEAST_MINOR: usize = 5;
+
 /// Which parts get names.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Naming {
@@ -44,6 +47,8 @@ pub(crate) enum Naming {
     Given,
     /// Those, and the total rates that repeat.
     Totals,
+    /// Those, and the minors that repeat: long parts that are made of named ones.
+    Minors,
     /// Those, and the repeated and the long.
     Repeated,
 }
@@ -173,6 +178,14 @@ pub(crate) fn is_total_rate(part: Expr) -> bool {
     terms.len() > 2 && terms.iter().all(is_rate)
 }
 
+/// Whether `part` is a sum of products of named parts.
+pub(crate) fn is_minor(part: Expr) -> bool {
+    let mut leaves = post_order(&[part], Expr::is_arithmetic)
+        .into_iter()
+        .filter(|it| !it.is_arithmetic() && !it.is_rational());
+    part.is_sum() && leaves.all(|it| matches!(it.function(), Some(Function::Named(_))))
+}
+
 /// The total rates that would be written often. `order` has each part after those in it.
 fn repeated_totals(order: &[Expr]) -> Vec<Expr> {
     if !order.iter().any(|&part| is_total_rate(part)) {
@@ -198,7 +211,7 @@ fn repeated_totals(order: &[Expr]) -> Vec<Expr> {
 }
 
 fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
-    let totals = if matches!(naming, Naming::Totals | Naming::Repeated) {
+    let totals = if matches!(naming, Naming::Totals | Naming::Minors | Naming::Repeated) {
         repeated_totals(order)
     } else {
         Vec::new()
@@ -272,6 +285,11 @@ fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
             Naming::Nothing => false,
             Naming::Given => asks,
             Naming::Totals => asks || totals.contains(&part),
+            Naming::Minors => {
+                asks || too_long
+                    || totals.contains(&part)
+                    || (saves && own.length >= LEAST_MINOR && is_minor(part))
+            }
             Naming::Repeated => asks || too_long || saves || totals.contains(&part),
         };
         if is_named || part == expr {

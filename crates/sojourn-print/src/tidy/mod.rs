@@ -10,7 +10,7 @@ mod named;
 mod search;
 mod totals;
 
-pub(crate) use cost::{Naming, Plan, cost, is_huge, is_total_rate, parts_to_name};
+pub(crate) use cost::{Naming, Plan, cost, is_huge, is_minor, is_total_rate, parts_to_name};
 use itertools::Itertools;
 pub(crate) use named::{as_shares, has_sides, is_legible, part_by_part, quantity_of};
 use sojourn_algebra::TypicalPoint;

@@ -1,0 +1,69 @@
+//! The order of the parts under "where": as a paper has them, and each after those that it uses.
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+use sojourn_algebra::{Expr, Name, Quantity};
+
+use crate::Part;
+use crate::tidy::{is_total_rate, quantity_of};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Rank {
+    Total,
+    Gain,
+    Probability,
+    SojournTime,
+    Amount,
+    Cofactor,
+    /// These keep the order in which they come.
+    Side,
+    Other,
+}
+
+pub(crate) fn rank(part: Expr) -> Rank {
+    match quantity_of(part) {
+        Some(Quantity::Total) => Rank::Total,
+        Some(Quantity::Gain) => Rank::Gain,
+        Some(Quantity::TransitionProbability) => Rank::Probability,
+        Some(Quantity::SojournTime) => Rank::SojournTime,
+        Some(Quantity::Amount) => Rank::Amount,
+        Some(Quantity::Determinant) => Rank::Cofactor,
+        Some(Quantity::Side) => Rank::Side,
+        None if is_total_rate(part) => Rank::Total,
+        _ => Rank::Other,
+    }
+}
+
+/// `parts`, and those that they use and that `find` has.
+pub(crate) fn in_order<'a>(
+    parts: Vec<&'a Part>,
+    find: impl Fn(Name) -> Option<&'a Part>,
+) -> Vec<&'a Part> {
+    let ranked = parts
+        .into_iter()
+        .sorted_by_cached_key(|part| (part.rank, (part.rank < Rank::Side).then_some(part.name)));
+    let mut pending = ranked.rev().map(|part| (part, false)).collect_vec();
+    let (mut ordered, mut seen) = (Vec::new(), FxHashSet::default());
+    while let Some((part, is_ready)) = pending.pop() {
+        if is_ready {
+            ordered.push(part);
+        } else if seen.insert(part.name) {
+            pending.push((part, true));
+            let mut used = Vec::new();
+            part.value.shape.for_each_name(&mut |name| {
+                used.extend(find(name).filter(|_| !seen.contains(&name)))
+            });
+            pending.extend(used.into_iter().rev().map(|part| (part, false)));
+        }
+    }
+    ordered
+}
+
+impl Part {
+    /// The `parts` of several formulas of one output as one list.
+    pub fn merged<'a>(parts: impl IntoIterator<Item = &'a Part>) -> Vec<&'a Part> {
+        let parts = parts.into_iter().collect_vec();
+        let by_name: FxHashMap<Name, &Part> = parts.iter().map(|&part| (part.name, part)).collect();
+        in_order(parts, |name| by_name.get(&name).copied())
+    }
+}

@@ -1,0 +1,61 @@
+//! The papers' form: N/D in transition probabilities and mean sojourn times.
+
+use itertools::Itertools;
+use sojourn::{Example, Form, Model, Options, Solution};
+
+fn solve(name: &str, queries: &[&str], form: Form) -> (Model, Solution) {
+    let model = Example::named(name).unwrap().model().unwrap();
+    let solution = model.solve(queries, &Options::new().form(form)).unwrap();
+    (model, solution)
+}
+
+#[test]
+fn each_measure_is_one_name_over_another_and_has_its_value() {
+    let queries = ["mttf", "availability", "fraction(repair1)", "fraction(replace)"];
+    let (model, solution) = solve("kamal-priority", &queries, Form::Paper);
+    let texts = solution.answers().iter().map(|answer| answer.text()).collect_vec();
+    let denominators = texts.iter().map(|text| text.split_once('/').unwrap().1).collect_vec();
+    assert!(
+        denominators[1..].iter().all_equal() && denominators[0] != denominators[1],
+        "{texts:?}"
+    );
+    for (answer, query) in solution.answers().iter().zip(queries) {
+        let (text, parts) = (answer.text(), answer.parts());
+        for side in text.split('/') {
+            assert!(!parts.iter().find(|part| part.name == side).unwrap().text.contains('/'));
+        }
+        let options =
+            parts.iter().fold(Options::new(), |options, part| options.set(&part.name, &part.text));
+        assert!(model.check_formula(query, &text, &options).unwrap().holds(), "{query}");
+    }
+    assert_eq!(solution.to_text().matches("where").count(), 1);
+    assert_eq!(solution.to_latex().matches("where").count(), 1);
+}
+
+#[test]
+fn it_is_the_default_for_a_long_formula_only() {
+    let text = |name| solve(name, &["mttf"], Form::Auto).1.answers()[0].text();
+    assert_eq!(text("kapur-warm-maintenance"), "N/D");
+    assert!(text("warm-standby").contains("lambda"));
+}
+
+#[test]
+fn the_best_age_comes_with_its_condition() {
+    let model = Example::named("age-replacement").unwrap().model().unwrap();
+    let options = Options::new().set("f", "weibull(2, 1)").set("cf", "10").set("cp", "1");
+    let optimum =
+        model.optimize("average(cost)", ("T", "0.01:3"), sojourn::Goal::Minimum, &options).unwrap();
+    let condition = optimum.condition().unwrap();
+    let at = |age: &str| {
+        let options = condition
+            .parts()
+            .iter()
+            .fold(options.clone().set("T", age), |it, part| it.set(&part.name, &part.text));
+        model.solve(&[&condition.text()], &options).unwrap().answers()[0].value().unwrap()
+    };
+    assert!(
+        at("0.3") * at("0.4") < 0.0 && at(optimum.point()).abs() < 1e-7,
+        "{}",
+        optimum.to_text()
+    );
+}
