@@ -70,6 +70,9 @@ fn properties_with_times() {
         ("P=? [ x=0 U>=1 x=1 ]", "exp(-2)/2"),
         ("P=? [ x<2 U>=1 x>1 ]", "exp(-1)"),
         ("P=? [ G<=3 x=0 ]", "exp(-6)"),
+        ("P=? [ x=1 W[1,2] x=2 ]", "1"),
+        ("P=? [ x=1 U[2,7] x=2 ]", "0"),
+        ("P=? [ F>=1 x=1 ]", "exp(-1) - exp(-2)/2"),
         ("R=? [ I=3 ]", "exp(-3)"),
         ("R=? [ C<=3 ]", "1 - exp(-3)"),
         ("const double T; P=? [ F<=T (x=2) ]", "(1 - exp(-T))^2/2"),
@@ -84,6 +87,8 @@ fn a_bound_is_true_or_false() {
     for (property, holds) in [
         ("P>=0.5 [ F x=2 ]", true),
         ("P>0.5 [ F x=2 ]", false),
+        ("P>0 [ F[5000,5001] x=1 ]", true),
+        ("S>=1 [ x>1 ]", true),
         ("P>=1 [ F<=50 x>0 ]", false),
         ("R<1e9 [ F x=2 ]", false),
     ] {
@@ -109,6 +114,7 @@ fn steps_are_counted() {
     let model = Model::from_text("m.pm", TOSSES).unwrap();
     for (query, expected) in [
         ("mttf", "2/p"),
+        ("reliability(2.5)", "1 - p^2"),
         ("variance", "2*(1 - p)/p^2"),
         ("generating_function(z)", "(p*z/(1 - (1 - p)*z))^2"),
     ] {
@@ -136,10 +142,21 @@ fn what_is_not_supported_is_named_and_loses_no_other_property() {
         "two": P=? [ F P>0.5 [ X x=2 ] ]
         P=? [ F G x=2 ]
         P=? [ F y=2 ]
+        P=? [ F 1/x>0 ]
+        P=? [ F x=2 @ ]
+        x=0
         1 - P=? [ F x=2 ];
         "last": P=? [ F "gone" ]"#;
     let outcome = sojourn_on(BIRTHS, &["solve", "-", "--property", list]);
-    for words in ["a filter", "inside another", "(LTL)", "unknown name `y`", "several properties"] {
+    for words in [
+        "a filter",
+        "inside another",
+        "(LTL)",
+        "unknown name `y`",
+        "several properties",
+        "division by zero",
+        "`@`",
+    ] {
         assert!(outcome.stderr.contains(words), "{words}: {outcome:?}");
     }
     assert_eq!(outcome.ok(), "last = c/(a + c)\n");

@@ -296,13 +296,17 @@ impl Analysis {
         once(&self.long_run, || Chain::new(self.states()?, &[], &self.setup, self.style))
     }
 
+    /// Whether the model stays in each state; empty if it goes on in all.
+    pub(crate) fn stopped(&self, horizon: Horizon) -> Result<&[bool]> {
+        match horizon {
+            Horizon::FirstFailure => self.down(),
+            Horizon::Endless => Ok(&[]),
+        }
+    }
+
     /// The model as a chain that can be followed through time, if it is one.
     pub(crate) fn evolution(&self, horizon: Horizon) -> Result<Option<&Evolution>> {
-        let states = self.states()?;
-        let stopped = match horizon {
-            Horizon::FirstFailure => self.down()?,
-            Horizon::Endless => &[],
-        };
+        let (states, stopped) = (self.states()?, self.stopped(horizon)?);
         let make = || Ok(Evolution::new(states, stopped, &self.setup));
         Ok(once(&self.evolutions[horizon as usize], make)?.as_ref())
     }

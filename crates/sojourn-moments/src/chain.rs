@@ -11,6 +11,9 @@ use sojourn_source::{Cause, Result};
 use crate::paper::{self, Purpose};
 use crate::{Indices, Style};
 
+/// A class with fewer points is solved by elimination, which gains from a cut.
+const LEAST_UNCUT: usize = 2000;
+
 /// A kernel with its classes.
 pub(crate) struct Chain {
     pub kernel: Kernel,
@@ -182,7 +185,11 @@ impl Block<'_> {
         once: bool,
         sides: Vec<RightSide<Expr>>,
     ) -> Result<Solution<Expr>> {
-        let inside = |to: usize| self.rows.get(&to).copied().filter(|_| !(once && to == wanted));
+        // In numbers, a class that is left whole has the same numerators, and needs no digits of the
+        // probability of a return to `wanted`, which may be all but never visited.
+        let is_numeric = || self.branches.iter().flatten().all(|branch| branch.1.is_constant());
+        let is_cut = once && (self.in_gains || self.points.len() < LEAST_UNCUT || !is_numeric());
+        let inside = |to: usize| self.rows.get(&to).copied().filter(|_| !(is_cut && to == wanted));
         let onward = |row: &Vec<(usize, Expr)>| {
             row.iter().filter_map(|&(to, gain)| Some((inside(to)?, gain))).collect::<Vec<_>>()
         };

@@ -14,6 +14,7 @@ use sojourn_source::{Cause, Result, WarningCause};
 
 use crate::analysis::{Analysis, Horizon};
 use crate::flow_moments::is_stochastic;
+use crate::property::Steps;
 
 /// With more states, the roots of a closed form take longer than following the chain does.
 const MOST_FOR_CLOSED_FORM: usize = 12;
@@ -88,6 +89,26 @@ impl Analysis {
         let System::States(states) = self.system()? else { return curve.inverse(time, &[]) };
         let inverse = || curve.inverse(time, &states.clocks);
         let reward = (curve.reward)()?;
+        if states.is_discrete {
+            let (steps, count) = (
+                Steps::new(states, self.setup()),
+                time.floor().filter(|it| it.as_integer().is_some()),
+            );
+            match (curve.tally, count) {
+                (Tally::Rate, _) if !reward.per_transition.is_empty() => {
+                    let error = Cause::Unsupported
+                        .error("a discrete time has no density and no hazard rate");
+                    return Err(error.help("`reliability(k - 1) - reliability(k)` is the probability of failing in step k"));
+                }
+                (Tally::Rate, Some(count)) => {
+                    return steps.at(&reward, self.stopped(curve.horizon)?, count);
+                }
+                (Tally::Total, Some(count)) if count == time => {
+                    return steps.earning(&reward, count);
+                }
+                _ => {}
+            }
+        }
         let starts_in_place = states
             .graph
             .edges(states.start)
@@ -149,15 +170,14 @@ impl Analysis {
         self.at_time(curve, time, self.numbers_suffice())
     }
 
-    /// The probability of not having failed by `time`, and of being then in a state that `counts` marks.
-    pub(crate) fn held_in(&self, counts: &[bool], time: Expr) -> Result<Expr> {
-        let inside = Reward::time_in(counts.iter().copied());
+    /// The expected rate at `time` of a reward that is earned `inside` the up states, until failure.
+    pub(crate) fn held_in(&self, inside: &Reward, time: Expr) -> Result<Expr> {
         let curve = Curve {
             horizon: Horizon::FirstFailure,
             tally: Tally::Rate,
             reward: &|| Ok(inside.clone()),
             transform: &|in_gains| {
-                Ok(Expr::s() * self.passage()?.transform_of(&inside, Expr::s(), in_gains)?)
+                Ok(Expr::s() * self.passage()?.transform_of(inside, Expr::s(), in_gains)?)
             },
         };
         self.at_time(curve, time, self.numbers_suffice())

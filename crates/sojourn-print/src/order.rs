@@ -64,6 +64,7 @@ impl Part {
     pub fn merged<'a>(parts: impl IntoIterator<Item = &'a Part>) -> Vec<&'a Part> {
         let parts = parts.into_iter().collect_vec();
         let by_name: FxHashMap<Name, &Part> = parts.iter().map(|&part| (part.name, part)).collect();
-        in_order(parts, |name| by_name.get(&name).copied())
+        let Some(notation) = parts.first().map(|part| &part.value.notation) else { return parts };
+        notation.enter(|| in_order(parts, |name| by_name.get(&name).copied()))
     }
 }

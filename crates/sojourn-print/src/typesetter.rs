@@ -26,6 +26,8 @@ const LONG: usize = 60;
 /// One with more reads better in the papers' form, unless that is so many times as long.
 const TOO_LONG: usize = 70;
 const MOST_PAPER_GROWTH: usize = 4;
+/// No other flat form of one with this many is short enough.
+const HOPELESS: usize = 2 * TOO_LONG;
 /// A share with more operations is worth deriving from the up and down times.
 const LONG_SHARE: usize = 16;
 
@@ -130,20 +132,21 @@ impl<'a> Typesetter<'a> {
         let length = |form: Expr| tidy::parts_to_name(form, Naming::Repeated).length;
         let better = |a: Expr, b: Expr| std::cmp::min_by_key(a, b, |&form| tidy::cost(form));
         let mut best = tidy::shortest(expr);
-        if let Some(share) = (length(best) > LONG_SHARE).then(|| other(Way::UpAndDown)).flatten() {
+        let is_worth = |form: Expr| (LONG_SHARE + 1..HOPELESS).contains(&length(form));
+        if let Some(share) = is_worth(best).then(|| other(Way::UpAndDown)).flatten() {
             best = tidy::as_shares(share).into_iter().fold(best, better);
-        }
-        if let Some(named) = (length(best) > LONG).then(|| other(Way::Named)).flatten() {
-            best = better(best, tidy::shortest(named));
         }
         let longest = if self.has_paper_form { LONG_SHARE } else { TOO_LONG };
         let paper = (length(best) > longest)
             .then(|| other(Way::Paper))
             .flatten()
-            .filter(|&it| tidy::has_sides(it))
-            .filter(|&it| tidy::is_legible(it));
+            .filter(|&it| tidy::has_sides(it) && tidy::is_legible(it));
+        let may_do = length(best) > LONG && (paper.is_none() || length(best) < HOPELESS);
+        if let Some(named) = may_do.then(|| other(Way::Named)).flatten() {
+            best = better(best, tidy::shortest(named));
+        }
+        let paper = paper.filter(|_| length(best) > longest).map(tidy::part_by_part);
         let paper = paper
-            .map(tidy::part_by_part)
             .filter(|&it| self.has_paper_form || length(it) <= MOST_PAPER_GROWTH * length(best));
         self.has_paper_form |= paper.is_some();
         let (form, naming) =

@@ -223,7 +223,7 @@ impl<'a> Compiler<'a> {
     ) -> Result<Option<Function>> {
         let new = home.and_then(|index| self.program.modules[index].renaming.get(&word.name));
         let Some(new) = new else { return Ok(None) };
-        if Function::exists(new) {
+        if Function::exists(&new.name.text()) {
             return Function::called(new, count, &new.span).map(Some);
         }
         // The pair may be meant for a variable, a constant or an action of that name.

@@ -273,7 +273,8 @@ impl Program {
         let mut work =
             Exploration { limits, check_rate, code, domains, seen, vanishes, whole, chain };
         work.state(&start)?;
-        let mut marks = vec![Vec::new(); conditions.len()];
+        let (mut marks, mut faults) =
+            (vec![Vec::new(); conditions.len()], vec![None; conditions.len()]);
         let mut state = 0;
         while state < work.seen.len() {
             let (known, mut choices) = (work.chain.transitions.len(), 0_usize);
@@ -285,9 +286,12 @@ impl Program {
             work.share(known, choices)?;
             let built_in = [state == 0, work.chain.transitions.len() == known].map(i64::from);
             work.code.enter(work.seen.get(state).iter().chain(&built_in));
-            for (marks, &condition) in marks.iter_mut().zip(&conditions) {
-                let holds = work.code.truth(condition);
-                marks.push(holds.map_err(|error| work.in_state(error, state))?);
+            for (at, &condition) in conditions.iter().enumerate() {
+                match work.code.truth(condition) {
+                    Ok(holds) => marks[at].push(holds),
+                    Err(error) if at < labels.len() => return Err(work.in_state(error, state)),
+                    Err(error) => _ = faults[at].get_or_insert_with(|| work.in_state(error, state)),
+                }
             }
             state += 1;
             progress::reach(state);
@@ -296,7 +300,12 @@ impl Program {
         work.chain.actions.extend(actions.keys().flatten());
         work.chain.properties = properties
             .iter()
-            .map(|it| it.map(|&at| Ok(marks[at].clone()), |&number| Ok(number)))
+            .map(|it| {
+                it.map(
+                    |&at| faults[at].clone().map_or_else(|| Ok(marks[at].clone()), Err),
+                    |&number| Ok(number),
+                )
+            })
             .collect();
         let mut labels = labels.into_keys().zip(marks);
         work.chain.built_in_labels.extend(labels.by_ref().take(BUILT_IN_LABELS.len()));

@@ -106,7 +106,12 @@ impl Cursor {
             }
             (Token::Number, _) => self.number().map_err(|error| error.at(&start))?,
             (Token::Quoted, _) => Kind::Label(self.quoted()?.name),
-            (Token::Word, _) if self.text(1) == "(" => return self.call(),
+            (Token::Word, word)
+                if self.text(1) == "("
+                    && (!self.is_in_time || word == "func" || Function::exists(word)) =>
+            {
+                return self.call();
+            }
             (Token::Word, _) => Kind::Name(self.name()?.name),
             _ => return Err(self.expected("an expression")),
         };

@@ -77,8 +77,8 @@ const FUNCTIONS: [(&str, Function, &str, Option<usize>); 8] = [
 ];
 
 impl Function {
-    pub fn exists(word: &Word) -> bool {
-        FUNCTIONS.iter().any(|entry| entry.0 == word.name.text())
+    pub fn exists(name: &str) -> bool {
+        FUNCTIONS.iter().any(|entry| entry.0 == name)
     }
 
     /// The function `word`, which `call` gives `count` arguments.

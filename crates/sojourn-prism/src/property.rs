@@ -66,6 +66,19 @@ pub struct Property<Condition, Number> {
     pub question: Result<Question<Condition, Number>>,
 }
 
+impl<Condition, Number> Question<Condition, Number> {
+    /// Whether its operator is `P` or `S`.
+    pub fn is_probability(&self) -> bool {
+        !matches!(
+            self.operator,
+            Operator::RewardUntil
+                | Operator::Cumulative
+                | Operator::Instantaneous
+                | Operator::LongRunReward
+        )
+    }
+}
+
 impl<Condition, Number> Property<Condition, Number> {
     /// The same with other conditions and numbers.
     pub(super) fn map<C, N>(

@@ -13,10 +13,9 @@ use std::cmp::Ordering;
 
 use sojourn_source::{Cause, Error, Limits, Result, Text};
 
-use super::function::Function;
 use super::parser::unsupported;
 use super::property::{Limit, Operator, Property, Question};
-use super::syntax::{BUILT_IN_LABELS, Expression, Kind, Program};
+use super::syntax::{BUILT_IN_LABELS, Expression, Program};
 use super::token::{Cursor, Token};
 use super::word::Word;
 
@@ -40,26 +39,23 @@ impl Cursor {
                 _ => {}
             }
             length += 1;
-            let is_closed = depth <= 0 && matches!(self.text(length - 1), "]" | ")");
-            if is_closed && self.kind(length) != Token::Sign && self.starts_line(length) {
+            let is_sign_but = |at: usize, others: [&str; 2]| {
+                self.kind(at) == Token::Sign && !others.contains(&self.text(at))
+            };
+            let goes_on =
+                depth > 0 || is_sign_but(length - 1, ["]", ")"]) || is_sign_but(length, ["(", "!"]);
+            if !goes_on && self.starts_line(length) {
                 break;
             }
         }
         length
     }
 
-    /// A number that a condition may follow, so that `T (x=1)` is no call.
     fn time(&mut self, is_strict: bool) -> Result<Limit<Expression>> {
-        let word = Word { name: sojourn_algebra::Name::new(self.text(0)), span: self.span() };
-        let is_name = self.kind(0) == Token::Word
-            && self.text(1) == "("
-            && self.text(0) != "func"
-            && !Function::exists(&word);
-        let value = match is_name {
-            true => Expression { kind: Kind::Name(word.name), span: self.take() },
-            false => self.expression()?,
-        };
-        Ok(Limit { value, is_strict })
+        self.is_in_time = true;
+        let value = self.expression();
+        self.is_in_time = false;
+        Ok(Limit { value: value?, is_strict })
     }
 
     fn comparison(&mut self) -> Result<Option<(Ordering, Limit<Expression>)>> {
@@ -174,6 +170,12 @@ impl Cursor {
             "an operator `P`, `S` or `R` inside another"
         } else if (inner..length).filter(|&at| TEMPORAL.contains(&self.text(at))).count() > 1 {
             "a path with several temporal operators (LTL)"
+        } else if any(&|at| {
+            at > inner
+                && matches!(self.text(at), "(" | "!")
+                && ["X", "F", "G"].contains(&self.text(at + 1))
+        }) {
+            "a path in brackets or under `!`"
         } else if any(&|at| self.text(at) == "^" && self.text(at + 1) == "{") {
             "a bound on a reward in a path"
         } else {
@@ -200,7 +202,7 @@ impl Cursor {
 impl Program {
     /// Adds the properties in `text`, and the constants, formulas and labels that it declares.
     pub fn add_properties(&mut self, text: &Text, limits: &Limits) -> Result<()> {
-        let (mut cursor, before) = (Cursor::new(text, limits)?, self.properties.len());
+        let (mut cursor, before) = (Cursor::lenient(text, limits)?, self.properties.len());
         let twice = |word: &Word| Err(word.error(format!("`{}` is declared twice", word.name)));
         while cursor.kind(0) != Token::End {
             if cursor.text(0) == "const" {
@@ -223,7 +225,14 @@ impl Program {
                     return twice(&word);
                 }
             } else if !cursor.eat(";") {
-                self.properties.push(cursor.property()?);
+                let (is_named, property) = (cursor.text(1) == ":", cursor.property()?);
+
+                if is_named && self.properties.iter().any(|it| it.title == property.title) {
+                    return Err(Cause::Syntax
+                        .error(format!("two properties are called `{}`", property.title))
+                        .at(&property.span));
+                }
+                self.properties.push(property);
             }
         }
         match self.properties.len() > before {

@@ -64,11 +64,26 @@ pub(super) struct Cursor {
     pub limits: Limits,
     /// How many expressions are open.
     pub depth: usize,
+    /// Whether a condition may follow this expression, so that `T (x=1)` is no call.
+    pub is_in_time: bool,
 }
 
 impl Cursor {
     /// The start of `text`.
     pub fn new(text: &Text, limits: &Limits) -> Result<Self> {
+        Self::of(text, limits, |fault, _| Err(fault))
+    }
+
+    /// The same, with each character that has no meaning as a sign, which only its own property fails on.
+    pub fn lenient(text: &Text, limits: &Limits) -> Result<Self> {
+        Self::of(text, limits, |_, c| Ok((Token::Sign, c.len_utf8())))
+    }
+
+    fn of(
+        text: &Text,
+        limits: &Limits,
+        on_fault: fn(Error, char) -> Result<(Token, usize)>,
+    ) -> Result<Self> {
         // Tokens are read back from their places, so a text with escapes needs a source of its own.
         let whole = match text.span.text() == text.value {
             true => text,
@@ -86,15 +101,15 @@ impl Cursor {
             } else if rest.starts_with("//") {
                 rest = &rest[length_while(rest, |c| !matches!(c, '\n' | '\r'))..];
             } else {
-                let (token, length) =
-                    first(rest, c).map_err(|error| error.at(&place(rest, c.len_utf8())))?;
+                let (token, length) = first(rest, c)
+                    .or_else(|error| on_fault(error.at(&place(rest, c.len_utf8())), c))?;
                 tokens.push((token, place(rest, length)));
                 rest = &rest[length..];
                 end = place(rest, 0);
             }
         }
         tokens.push((Token::End, end));
-        Ok(Self { tokens, at: 0, limits: *limits, depth: 0 })
+        Ok(Self { tokens, at: 0, limits: *limits, depth: 0, is_in_time: false })
     }
 
     fn ahead(&self, steps: usize) -> &(Token, Span) {
@@ -139,7 +154,7 @@ impl Cursor {
     pub fn split_off(&mut self, count: usize) -> Self {
         let mut tokens: Vec<_> = (0..count).map(|_| (self.kind(0), self.take())).collect();
         tokens.push((Token::End, tokens.last().map_or_else(|| self.span(), |last| last.1.clone())));
-        Self { tokens, at: 0, limits: self.limits, depth: 0 }
+        Self { tokens, at: 0, limits: self.limits, depth: 0, is_in_time: false }
     }
 
     pub fn take(&mut self) -> Span {

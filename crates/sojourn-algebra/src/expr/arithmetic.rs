@@ -66,6 +66,9 @@ impl Expr {
         if factor.is_one() || self.is_undefined() {
             return self;
         }
+        if let Some(product) = self.with_rational(|own| own * factor) {
+            return product.into();
+        }
         let (coefficient, rest) = self.split_coefficient();
         let coefficient = coefficient.map_or_else(|| factor.clone(), |own| &own * factor);
         if coefficient.is_zero() || rest == Expr::one() {
@@ -119,6 +122,13 @@ impl Expr {
             while let Some((part, exponent)) = pending.pop() {
                 if part.is_undefined() || (part.is_zero() && exponent < 0) {
                     return Expr::undefined();
+                }
+                if !part.is_arithmetic()
+                    && !part.is_rational()
+                    && exponent.unsigned_abs() <= LARGEST_EXPONENT as u64
+                {
+                    factors.push((part, exponent));
+                    continue;
                 }
                 let (number, rest) = part.split_coefficient();
                 match number.map(|number| (number.pow(exponent), number)) {
@@ -180,11 +190,13 @@ impl ops::Add for Expr {
     type Output = Expr;
 
     fn add(self, other: Expr) -> Expr {
-        match (self.as_rational(), other.as_rational()) {
-            (Some(a), Some(b)) => (&a + &b).into(),
-            _ if self.is_zero() => other,
-            _ if other.is_zero() => self,
-            _ => [self, other].into_iter().sum(),
+        match (self.is_zero(), other.is_zero()) {
+            (true, _) => other,
+            (_, true) => self,
+            _ => self
+                .with_rational(|a| other.with_rational(|b| a + b))
+                .flatten()
+                .map_or_else(|| [self, other].into_iter().sum(), Expr::from),
         }
     }
 }
@@ -201,6 +213,9 @@ impl ops::Mul for Expr {
     type Output = Expr;
 
     fn mul(self, other: Expr) -> Expr {
+        if other == Expr::one() {
+            return self;
+        }
         match (self.as_rational(), other.as_rational()) {
             (Some(number), _) => other.scale(&number),
             (_, Some(number)) => self.scale(&number),

@@ -126,6 +126,13 @@ fn generating_function(model: &Analysis, arguments: &mut Arguments) -> Result<Ex
             .error("a generating function needs a discrete time, as a `dtmc` has");
         return Err(error.help("`transform` is its counterpart, with exp(-s) for z"));
     }
+    if (z.powi(2) - Expr::one()).constant_sign() == Some(Ordering::Greater) {
+        let error =
+            Cause::Unsupported.error("a generating function may diverge where z is beyond 1");
+        return Err(
+            error.help("with a symbol for z it is a fraction, which holds up to its first pole")
+        );
+    }
     let (chain, variable) = (model.by_means(), Expr::symbol("#z"));
     match z.constant_sign().zip((Expr::one() - z).constant_sign()) {
         Some((Ordering::Greater, Ordering::Greater | Ordering::Equal)) => {

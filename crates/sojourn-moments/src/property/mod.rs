@@ -1,6 +1,7 @@
 //! The values of PRISM's properties, in the initial state.
 
 mod steps;
+mod until;
 
 use std::cmp::Ordering;
 
@@ -12,52 +13,8 @@ use sojourn_numeric::Tally;
 use sojourn_source::{Cause, Result, Text};
 
 use crate::analysis::Analysis;
-use steps::Steps;
-
-/// That `goal` is reached between two times, through states in `hold`.
-struct Until {
-    hold: Vec<bool>,
-    goal: Vec<bool>,
-    earliest: Expr,
-    latest: Option<Expr>,
-}
-
-fn not(states: &[bool]) -> Vec<bool> {
-    states.iter().map(|holds| !holds).collect()
-}
-
-fn both(a: &[bool], b: &[bool]) -> Vec<bool> {
-    a.iter().zip(b).map(|(a, b)| a & b).collect()
-}
-
-/// The states from which one of `ends` can be reached through those in `through`.
-fn leading_to(states: &StateGraph, ends: &[bool], through: &[bool]) -> Vec<bool> {
-    let (mut leads, mut pending) =
-        (ends.to_vec(), states.graph.node_indices().filter(|it| ends[it.index()]).collect_vec());
-    while let Some(state) = pending.pop() {
-        let before = states.graph.neighbors_directed(state, petgraph::Incoming);
-        pending.extend(
-            before.filter(|it| {
-                through[it.index()] && !std::mem::replace(&mut leads[it.index()], true)
-            }),
-        );
-    }
-    leads
-}
-
-impl Until {
-    /// The states in which the outcome is still open, once the earliest time has come.
-    fn open(&self) -> Vec<bool> {
-        both(&self.hold, &not(&self.goal))
-    }
-
-    /// The states from which the goal is sure to be reached, if from all others it never is.
-    fn sure(&self, states: &StateGraph) -> Option<Vec<bool>> {
-        let possible = leading_to(states, &self.goal, &self.open());
-        let doubtful = leading_to(states, &not(&possible), &self.open());
-        (!both(&possible, &doubtful).contains(&true)).then_some(possible)
-    }
-}
+pub(crate) use steps::Steps;
+use until::{Outcomes, Until, both, meet, not};
 
 /// The probability that the first move leads into `goal`. A state that has none stays as it is.
 fn next(states: &StateGraph, goal: &[bool]) -> Expr {
@@ -137,6 +94,9 @@ impl Analysis {
                 );
             }
             self.setup().notes().assume_positive(length);
+            if is_discrete {
+                steps::whole(length)?;
+            }
         }
         match is_open && !is_discrete {
             true => Err(Cause::Unsupported.error("a strict bound at the time 0 is not supported")),
@@ -149,8 +109,22 @@ impl Analysis {
         let everywhere = vec![true; states.graph.node_count()];
         let [first, last] = [question.conditions.first(), question.conditions.last()]
             .map(|it| it.unwrap_or(&everywhere));
+        let limit =
+            question.claim.as_ref().map(|it| it.1.value).filter(|_| question.is_probability());
+        if limit.is_some_and(|it| {
+            [it, Expr::one() - it].iter().any(|it| it.constant_sign() == Some(Ordering::Less))
+        }) {
+            return Err(Cause::Invalid.error("a bound on a probability must lie between 0 and 1"));
+        }
+        // Against 0 or 1, every value between them is as good as a half.
+        let is_qualitative = limit.is_some_and(|it| it.is_zero() || it == Expr::one());
+        let decided = |Outcomes { can_hold, can_fail }| match can_hold && can_fail {
+            true => is_qualitative.then(|| Expr::from(2).powi(-1)),
+            false => Some(i64::from(can_hold).into()),
+        };
         let until = |hold: Vec<bool>, goal: Vec<bool>| {
-            self.probability_of(&Until { hold, goal, earliest, latest })
+            let until = Until { hold, goal, earliest, latest };
+            decided(until.outcomes(states)?).map_or_else(|| self.probability_of(&until), Ok)
         };
         let unless = |hold, goal| Ok(Expr::one() - until(hold, goal)?);
         let reward = || states.reward(&question.reward);
@@ -159,10 +133,22 @@ impl Analysis {
             (Operator::Eventually, _) => until(everywhere.clone(), last.clone()),
             (Operator::Globally, _) => unless(everywhere.clone(), not(last)),
             (Operator::Until, _) => until(first.clone(), last.clone()),
-            (Operator::WeakUntil, _) => unless(not(last), both(&not(first), &not(last))),
+            (Operator::WeakUntil, _) => {
+                unless(both(first, &not(last)), both(&not(first), &not(last)))
+            }
             (Operator::Release, _) => unless(not(first), not(last)),
             (Operator::LongRun, _) => {
-                self.by_means().average(&Reward::time_in(last.iter().copied()))
+                let chain = self.by_means().long_run()?;
+                let ends_in = |wanted: bool| {
+                    chain
+                        .closed
+                        .iter()
+                        .flatten()
+                        .any(|&point| last[chain.kernel.state(point).0.index()] == wanted)
+                };
+                let share = || self.by_means().average(&Reward::time_in(last.iter().copied()));
+                decided(Outcomes { can_hold: ends_in(true), can_fail: ends_in(false) })
+                    .map_or_else(share, Ok)
             }
             (Operator::LongRunReward, _) => self.by_means().average(reward()?),
             (Operator::RewardUntil, _) => {
@@ -174,12 +160,7 @@ impl Analysis {
                 let model = self.by_means().until(not(&everywhere));
                 Ok(model.passage()?.finite_total(reward()?)?.unwrap_or_else(Expr::infinity))
             }
-            (Operator::Cumulative, Some(time)) if states.is_discrete => {
-                Steps::new(states, self.setup()).earning(reward()?, time)
-            }
-            (_, Some(time)) if states.is_discrete => {
-                Steps::new(states, self.setup()).at(reward()?, time)
-            }
+
             (Operator::Cumulative, Some(time)) => self.earned(reward()?, Tally::Total, time),
             (_, Some(time)) => self.earned(&reward()?.in_states(), Tally::Rate, time),
         }
@@ -189,32 +170,43 @@ impl Analysis {
         let (states, Until { hold, goal, earliest, latest }) = (self.states()?, until);
         let decided = self.until(not(&until.open()));
         let ever = || decided.by_means().passage()?.ending_in(goal, false).map(|it| it[0]);
-        let (steps, start) = (Steps::new(states, self.setup()), states.start.index());
-        let by = |time: Expr| match (states.is_discrete, until.open()[start]) {
-            (_, false) => Ok(i64::from(goal[start]).into()),
-            (true, _) => steps.through(&[(&until.open(), true, time)], goal),
-            (false, _) => decided.ended_in(goal, time),
+        let (steps, in_goal) =
+            (Steps::new(states, self.setup()), || Reward::time_in(goal.iter().copied()).per_state);
+        let by = |time: Expr| match states.is_discrete {
+            true => steps.through(&[(&until.open(), true, time)], in_goal()),
+            false => decided.ended_in(goal, time),
         };
-        let held_into = |ends: &[bool]| match states.is_discrete {
-            true => steps.through(&[(hold, false, *earliest)], ends),
-            false if !hold[start] => Ok(Expr::zero()),
-            false => self.until(not(hold)).held_in(&both(hold, ends), *earliest),
+        let held_into = |values: Vec<Expr>| match states.is_discrete {
+            true => steps.through(&[(hold, false, *earliest)], values),
+            false => {
+                let per_state = values
+                    .into_iter()
+                    .zip(hold)
+                    .map(|(value, &holds)| if holds { value } else { Expr::zero() })
+                    .collect();
+                self.until(not(hold))
+                    .held_in(&Reward { per_state, per_transition: Vec::new() }, *earliest)
+            }
         };
         // Where the goal ends the holding, the event is that it comes first and between the times.
-        let is_first_arrival = !both(hold, goal).contains(&true);
+        let is_first_arrival = !meet(hold, goal);
         let too_early = || by(*earliest - i64::from(states.is_discrete).into());
         match *latest {
             None if earliest.is_zero() => ever(),
             Some(latest) if earliest.is_zero() => by(latest),
-            Some(latest) if latest == *earliest => held_into(goal),
-            Some(latest) if is_first_arrival && !(states.is_numeric() && (latest + *earliest).is_constant()) => Ok(by(latest)? - too_early()?),
-            Some(latest) => steps.through(&[(hold, false, *earliest), (&until.open(), true, latest - *earliest)], goal),
-            None => match until.sure(states) {
-                Some(sure) => held_into(&sure),
-                None if is_first_arrival => Ok(ever()? - too_early()?),
-                None => Err(Cause::Unsupported.error("a lower bound alone is not supported where the goal may be met before it, and missed after it")
-                    .help("an interval such as `[t, 1000]` is")),
-            },
+            Some(latest) if latest == *earliest => held_into(in_goal()),
+            Some(latest)
+                if is_first_arrival
+                    && !(states.is_numeric() && (latest + *earliest).is_constant()) =>
+            {
+                Ok(by(latest)? - too_early()?)
+            }
+            Some(latest) => steps.through(
+                &[(hold, false, *earliest), (&until.open(), true, latest - *earliest)],
+                in_goal(),
+            ),
+            None if is_first_arrival && !until.is_plain(states) => Ok(ever()? - too_early()?),
+            None => held_into(until.probabilities(states, self.setup().limits())?),
         }
     }
 }

@@ -16,7 +16,7 @@ const RATE_BITS: u32 = 64;
 /// and how long it lasts.
 pub(super) type Leg<'a> = (&'a [bool], bool, Expr);
 
-pub(super) struct Steps<'a> {
+pub(crate) struct Steps<'a> {
     states: &'a StateGraph,
     setup: &'a Setup,
 }
@@ -30,7 +30,7 @@ fn needs_values(constants: impl Iterator<Item = Expr>, what: &str) -> Result<()>
         .help(format!("give it with `--set {first}=…`")))
 }
 
-fn whole(count: Expr) -> Result<usize> {
+pub(super) fn whole(count: Expr) -> Result<usize> {
     needs_values([count].into_iter(), "a number of steps")?;
     let count = count.as_integer().and_then(|count| usize::try_from(count).ok());
     count.ok_or_else(|| Cause::Invalid.error("a number of steps must be a whole number"))
@@ -83,8 +83,8 @@ impl<'a> Steps<'a> {
         Ok(Stage { rows, earned: Vec::new(), count: Count::Poisson(rate * length) })
     }
 
-    /// The probability of going along `legs` in turn, and of then being in `ends`.
-    pub fn through(&self, legs: &[Leg], ends: &[bool]) -> Result<Expr> {
+    /// The expected value `at_end` of the paths that go along `legs` in turn.
+    pub(super) fn through(&self, legs: &[Leg], at_end: Vec<Expr>) -> Result<Expr> {
         let mut stages = Vec::new();
         for &(passes, others_keep, length) in legs {
             let mut stage = self.stage(length)?;
@@ -103,17 +103,18 @@ impl<'a> Steps<'a> {
                 stages.push(Stage { rows, earned: Vec::new(), count: Count::Fixed(1) });
             }
         }
-        self.value(stages, Reward::time_in(ends.iter().copied()).per_state)
+        self.value(stages, at_end)
     }
 
     fn in_states(&self, reward: &Reward) -> Vec<Expr> {
         self.states.graph.node_indices().map(|state| reward.in_state(state)).collect()
     }
 
-    /// What the state earns that is reached after `count` steps.
-    pub fn at(&self, reward: &Reward, count: Expr) -> Result<Expr> {
+    /// What the state earns that is reached after `count` steps, if those in `stopped` are never left.
+    pub fn at(&self, reward: &Reward, stopped: &[bool], count: Expr) -> Result<Expr> {
+        let moving = super::not(stopped);
         self.by_sign(self.in_states(reward), |amounts| {
-            self.value(vec![self.stage(count)?], amounts)
+            self.through(&[(&moving, true, count)], amounts)
         })
     }
 

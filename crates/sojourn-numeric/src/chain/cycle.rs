@@ -118,23 +118,22 @@ impl<'a> Cycle<'a> {
         self.branches(state).len() + 2
     }
 
-    /// Passes over all states, upward or downward, and gives the work done.
-    fn sweep(&self, mass: &mut Mass, is_upward: bool) -> usize {
+    /// Passes over all states, in the order in which they were found, and gives the work done.
+    fn sweep(&self, mass: &mut Mass) -> usize {
         progress::checkpoint();
-        let (mut work, mut largest, mut at, end) = (0, i64::MIN, 0, mass.reached);
-        while at < if is_upward { mass.reached } else { end } {
-            let state = if is_upward { at } else { end - 1 - at };
+        let (mut work, mut largest, mut state) = (0, i64::MIN, 0);
+        while state < mass.reached {
             let size = mass.waiting[state].magnitude();
             largest = largest.max(size);
             if size >= mass.threshold {
                 work += self.push(mass, state);
             }
-            at += 1;
+            state += 1;
         }
         if largest > i64::MIN {
             mass.threshold = largest - WINDOW_BITS;
         }
-        work + at / SCANS_PER_STEP + 1
+        work + state / SCANS_PER_STEP + 1
     }
 
     /// A proven bound on the mean number of steps from any state to `cut`. It is any h for which
@@ -195,8 +194,7 @@ impl<'a> Cycle<'a> {
             sides.iter().map(|side| side.iter().map(|it| it.1.magnitude()).max()).collect_vec();
         let (mut mass, mut most_steps, mut last_look) = (self.cut_at(self.wanted), None, None);
         loop {
-            let work: usize =
-                (0..SWEEPS_PER_LOOK).map(|sweep| self.sweep(&mut mass, sweep % 2 == 0)).sum();
+            let work: usize = (0..SWEEPS_PER_LOOK).map(|_| self.sweep(&mut mass)).sum();
             budget = budget.checked_sub(work)?;
             let (busiest, visits) =
                 mass.visits[..mass.reached].iter().enumerate().max_by_key(|it| it.1.magnitude())?;

@@ -34,7 +34,7 @@ const LEAST_BRANCHES_FOR_CYCLE: f64 = 2.5;
 /// longer is not followed, unless elimination fails.
 const GRID_STEPS: f64 = 20.0;
 /// The precision that is asked for has this many bits to spare, which a cycle does not pursue.
-const ASKED_TO_SPARE: u32 = 24;
+const ASKED_TO_SPARE: u32 = 28;
 
 /// A cycle needs no memory for its steps, so it may take this many for each that elimination may.
 const CYCLE_STEPS_PER_STEP: usize = 10;
@@ -62,20 +62,20 @@ impl Problem {
     fn results(&self, wanted_bits: u32) -> Result<Vec<Enclosure>> {
         let (size, branches) =
             (self.rows.len(), self.rows.iter().map(|row| row.branches.len()).sum::<usize>());
+        let budget = self.most_steps().saturating_mul(CYCLE_STEPS_PER_STEP);
         let is_large = size >= LEAST_STATES_FOR_CYCLE
             && branches as f64 >= LEAST_BRANCHES_FOR_CYCLE * size as f64;
         if is_large
             && wanted_bits <= MOST_WIDE_BITS
             && let Some(results) = self.by_cycle(
                 wanted_bits,
-                (GRID_STEPS * (size as f64).powf(1.5)).min(self.most_steps() as f64) as usize,
+                (GRID_STEPS * (size as f64).powf(1.5)).min(budget as f64) as usize,
             )?
         {
             return Ok(results);
         }
         match self.by_elimination(wanted_bits) {
             Err(error) if *error.cause() == Cause::Limit(Limit::Terms) => {
-                let budget = self.most_steps().saturating_mul(CYCLE_STEPS_PER_STEP);
                 self.by_cycle(wanted_bits.min(MOST_WIDE_BITS), budget)?.ok_or(error)
             }
             results => results,

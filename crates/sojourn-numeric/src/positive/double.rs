@@ -47,7 +47,8 @@ impl Ring for Double {
 
 impl Positive for Double {
     fn precision(&self) -> u32 {
-        f64::MANTISSA_DIGITS
+        // Rounding is to the nearest.
+        f64::MANTISSA_DIGITS + 1
     }
 
     fn lift(&self, ball: &Ball) -> Option<f64> {

@@ -8,8 +8,9 @@ use sojourn_mason::{Field, Ring};
 
 /// Each operation of [`WideArithmetic`] has a relative error below 2^(1 − this).
 pub(crate) const PRECISION: u32 = 120;
-/// Conversion and division find the mantissa in three digits of this many bits.
+/// Division finds the mantissa in three digits of this many bits.
 const DIGIT: u32 = 42;
+const MANTISSA_BITS: u32 = 3 * DIGIT;
 /// Enough for the conversions to lose nothing in balls.
 const EXACT: u32 = 256;
 
@@ -44,7 +45,7 @@ impl Wide {
         Self::from_parts(mantissa << zeros >> 1, exponent + 1 - i64::from(zeros))
     }
 
-    /// The centre of `ball` to 124 bits, unless it is negative or outside the range of `f64`.
+    /// The centre of `ball` to 123 bits, unless it is negative or outside the range of `f64`.
     pub fn midpoint_of(ball: &Ball) -> Option<Self> {
         let centre = ball.real().midpoint();
         if centre.is_zero() {
@@ -52,14 +53,14 @@ impl Wide {
         }
         let rough = Some(centre.to_f64()).filter(|rough| rough.is_normal() && *rough > 0.0)?;
         let above = (rough.to_bits() >> 52) as i64 - 1022;
-        let (mut rest, mut mantissa) = (centre.shift(-above), 0);
+        let (mut rest, mut mantissa) = (centre.shift(i64::from(MANTISSA_BITS) - above), 0);
+        // Three doubles hold more bits than a mantissa, and each is cut to a whole number.
         for _ in 0..3 {
-            rest = rest.shift(DIGIT.into());
-            let digit = rest.floor(EXACT)?.to_i64()?;
-            rest = rest.sub(&digit.into(), EXACT);
-            mantissa = (mantissa << DIGIT) + u128::try_from(digit).ok()?;
+            let digit = rest.to_f64();
+            rest = rest.sub(&Ball::from_f64(digit, 0.0), EXACT);
+            mantissa += digit as i128;
         }
-        Some(Self::normalised(mantissa, above - i64::from(3 * DIGIT)))
+        Some(Self::normalised(u128::try_from(mantissa).ok()?, above - i64::from(MANTISSA_BITS)))
     }
 
     /// The least power of two that is above it; for zero, the least `i64`.

@@ -19,6 +19,11 @@ use crate::positive::{Double, Floating, Positive, WideArithmetic};
 /// Work is counted in multiply-adds of `f64`. This much takes about a second, and is spent on
 /// further digits once there are some.
 const WORK_FOR_MORE_DIGITS: f64 = 1.5e9;
+/// A chain with steps that cost more than the first gets only the second, unless more bits than the
+/// third are wanted: its ten digits come at once, and fifteen would take several times as long.
+const LARGE_STEP: f64 = 5000.0;
+const WORK_FOR_USUAL_DIGITS: f64 = 1e8;
+const USUAL_BITS: u32 = 64;
 /// Beyond this, the inversion of a transform is tried instead.
 const MOST_WORK: f64 = 2e10;
 /// The work on the balls of one step.
@@ -35,12 +40,12 @@ const WIDE_WORK: f64 = 4.0;
 const FLOATING_WORK: f64 = 40.0;
 /// Arb takes over at twice the bits of two machine words.
 const LEAST_FLOATING_BITS: u32 = 256;
-/// What the roundings of one row cost, with the margins of the bound.
-const BITS_LOST_IN_ROW: u32 = 8;
+/// The roundings of one step besides those of the branches of a row, with the margins of the bound.
+const ROUNDINGS_IN_ROW: usize = 6;
 /// With more squarings, the exponent of exp(−qt) would not fit in a machine word.
 const MOST_WIDE_SQUARINGS: u32 = 56;
-/// The bits of ten decimal digits.
-const TEN_DIGITS: u32 = 34;
+/// The bits of ten decimal digits, and two so that they seldom straddle a rounding.
+const TEN_DIGITS: u32 = 36;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Arithmetic {
@@ -135,7 +140,11 @@ impl Problem {
         if !(self.rate * time).is_finite() {
             return Vec::new();
         }
-        let lost = (self.rate * time + 1.0).log2().ceil() as u32 + BITS_LOST_IN_ROW;
+        let longest = self.chain.places.iter().map(|place| place.moves.len()).max().unwrap_or(0);
+        let steps = rare_count(self.rate * time, USUAL_BITS);
+        let lost = (steps * (longest + ROUNDINGS_IN_ROW) as f64).log2().ceil() as u32 + 1;
+        let is_hurried = wanted <= USUAL_BITS && self.chain.step_cost() > LARGE_STEP;
+        let spare_work = if is_hurried { WORK_FOR_USUAL_DIGITS } else { WORK_FOR_MORE_DIGITS };
         let needed = wanted.saturating_add(lost);
         let finer = std::iter::successors(Some(LEAST_FLOATING_BITS), |bits| bits.checked_mul(2));
         let all = [Arithmetic::Double, Arithmetic::Wide]
@@ -147,7 +156,7 @@ impl Problem {
             // `f64` leaves a long run with too few digits to stop at.
             let has_digits =
                 plans.iter().any(|it: &Plan| it.arithmetic.bits() >= lost + TEN_DIGITS);
-            plans.extend(plan.filter(|plan| !has_digits || plan.work < WORK_FOR_MORE_DIGITS));
+            plans.extend(plan.filter(|plan| !has_digits || plan.work < spare_work));
             suffices |= arithmetic.bits() >= needed;
             if suffices && (!plans.is_empty() || matches!(arithmetic, Arithmetic::Floating(_))) {
                 break;

@@ -138,12 +138,13 @@ const STAYING: u8 = 2;
 /// `value` with room for a compounded relative error whose parts add up to `relative`, and for
 /// an `absolute` one.
 pub(super) fn with_errors(value: &Ball, relative: &Ball, absolute: &Ball) -> Ball {
-    // Up to here, compounding less than doubles the sum.
+    // Up to here, compounding adds less than twice the square of the sum.
     const SMALL: f64 = 0.25;
     if relative.to_f64() > SMALL {
         return Ball::unknown();
     }
-    value.widen(&value.mul(relative, BOUND_BITS).add(absolute, BOUND_BITS).shift(1)).real()
+    let compounded = relative.add(&relative.mul(relative, BOUND_BITS).shift(1), BOUND_BITS);
+    value.widen(&value.mul(&compounded, BOUND_BITS).add(&absolute.shift(1), BOUND_BITS)).real()
 }
 
 /// The steps that have been taken so far.

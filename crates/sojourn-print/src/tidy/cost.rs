@@ -1,6 +1,6 @@
 //! How long a formula is, and which of its parts are worth a name.
 
-use sojourn_algebra::{Expr, ExprMap, Function, Node, Quantity, post_order};
+use sojourn_algebra::{Expr, ExprMap, Function, Node, Quantity, Remembered, post_order};
 
 /// A formula this short is read whole.
 const SHORT: usize = 40;
@@ -171,6 +171,9 @@ fn bare_integrals(expr: Expr) -> Vec<Expr> {
 
 /// Whether `part` is a sum of symbols with positive weights, and more than a pair of them.
 pub(crate) fn is_total_rate(part: Expr) -> bool {
+    if !part.is_arithmetic() {
+        return false;
+    }
     let Node::Sum(terms) = &*part.node() else { return false };
     let is_rate = |(term, weight): &(Expr, sojourn_flint::Rational)| {
         term.as_symbol().is_some() && *term != Expr::s() && weight.sign().is_gt()
@@ -306,13 +309,17 @@ fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
 pub(crate) fn parts_to_name(expr: Expr, naming: Naming) -> Plan {
     let order = post_order(&[expr], is_open);
     let may_be_short = naming == Naming::Repeated && order.len() <= 3 * SHORT;
-    let plainer = [(Naming::Given, SHORT_WITH_TOTALS), (Naming::Totals, SHORT)]
-        .into_iter()
-        .filter(|_| may_be_short);
-    let short = plainer
-        .map(|(naming, most)| (plan(expr, &order, naming), most))
-        .find(|(plan, most)| plan.length <= *most);
-    short.map_or_else(|| plan(expr, &order, naming), |it| it.0)
+    let whole = may_be_short.then(|| plan(expr, &order, Naming::Given));
+    let with_totals = |whole: Plan| match whole.length > SHORT_WITH_TOTALS
+        && order.iter().any(|&it| is_total_rate(it))
+    {
+        true => plan(expr, &order, Naming::Totals),
+        false => whole,
+    };
+    whole
+        .map(with_totals)
+        .filter(|whole| whole.length <= SHORT)
+        .unwrap_or_else(|| plan(expr, &order, naming))
 }
 
 /// Whether `expr` is too long to write without names.
@@ -323,6 +330,16 @@ pub(crate) fn is_huge(expr: Expr) -> bool {
 
 /// How hard `expr` is to read: its operations, the names to look up, and what is awkward in it.
 pub(crate) fn cost(expr: Expr) -> usize {
-    let plan = parts_to_name(expr, Naming::Repeated);
-    plan.length.saturating_add(plan.penalty).saturating_add(NAME * plan.named.len())
+    Cost(expr).recall_or(|| {
+        let plan = parts_to_name(expr, Naming::Repeated);
+        plan.length.saturating_add(plan.penalty).saturating_add(NAME * plan.named.len())
+    })
+}
+
+/// The search weighs the same forms many times.
+#[derive(PartialEq, Eq, Hash)]
+struct Cost(Expr);
+
+impl Remembered for Cost {
+    type Answer = usize;
 }
