@@ -100,7 +100,7 @@ fn clocks_outside_the_solvable_classes_are_named() {
         {"when": "b == 0", "rate": "l", "set": {"b": 1}}, {"when": "b == 1", "clock": "h", "set": {"b": 0}}]}"#;
     assert_refused(
         two_repairers,
-        &["availability"],
+        &["availability_transform"],
         &["state `a=1, b=1`", "`g`", "`h`", "simulate"],
     );
     let tie = [

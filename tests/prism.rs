@@ -206,7 +206,8 @@ fn faults_are_named_with_their_line() {
     let command = |text: &str| (module("", text), 3);
     let part = |text: &str| (module(text, ""), 1);
     for ((model, line), expected) in [
-        (part("dtmc"), "the model type `dtmc` is not supported"),
+        (part("mdp"), "the model type `mdp` is not supported"),
+        (part("dtmc"), "two model types"),
         (part("system m endsystem"), "`system … endsystem` is not supported"),
         (part("init x<2 endinit"), "several initial states"),
         (part("init x=3 endinit"), "holds in no state"),

@@ -24,7 +24,7 @@ const MOST_NAMED: usize = 40;
 /// Past this many, the up and down times are too long for their form to matter.
 const MOST_FOR_UP_AND_DOWN: usize = 12;
 
-/// A formula with integrals and no more parts is short enough to be read whole.
+/// A formula with one integral and no more parts is short enough to be read whole.
 const MOST_UNNAMED_PARTS: usize = 32;
 
 /// What has been derived of a model. It does not depend on the queries, so it can outlast a session.
@@ -246,7 +246,7 @@ impl Session {
             sojourn_source::progress::begin("tidying the formula");
             let formula = match self.options.form {
                 // Nothing cancels between integrals, and the papers' p_ij are their natural names.
-                Form::Auto if value.has_integral() && value.size() > MOST_UNNAMED_PARTS => {
+                Form::Auto if value.has_integral() && !is_read_whole(value) => {
                     typesetter.shortest(other(Way::Named).unwrap_or(value), |way| other(way).filter(|_| way == Way::Paper))
                 }
                 Form::Auto => typesetter.shortest(value, other),
@@ -303,6 +303,16 @@ Form::Decimal => {
         });
         Ok(Answer::new(&text.value, value.map_err(|error| error.at(&text.span))?))
     }
+}
+
+fn is_read_whole(value: Expr) -> bool {
+    let parts = value.parts();
+    parts.len() <= MOST_UNNAMED_PARTS
+        && parts
+            .iter()
+            .filter(|it| it.function() == Some(sojourn_algebra::Function::Integral))
+            .count()
+            == 1
 }
 
 fn derive_in(analysis: &Analysis, mut scope: Scope, query: &Parsed) -> Result<Expr> {

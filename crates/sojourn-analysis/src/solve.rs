@@ -116,13 +116,13 @@ impl Session {
     }
 
     /// The answers to the main queries. One that cannot be had becomes a warning, unless all fail.
-    pub(crate) fn main_answers(&self) -> Result<Vec<Answer>> {
-        let (queries, mut typesetter) = (self.main_queries()?, self.typesetter());
+    fn main_answers(&self, typesetter: &mut Typesetter) -> Result<Vec<Answer>> {
+        let queries = self.main_queries()?;
         let queries = parse_queries(&queries.except(&[]), &self.options)?;
         self.those_found(
             queries
                 .iter()
-                .map(|query| (query.text().value.as_str(), self.answer(query, &mut typesetter))),
+                .map(|query| (query.text().value.as_str(), self.answer(query, typesetter))),
         )
     }
 
@@ -167,23 +167,32 @@ impl Session {
     /// Answers `queries` and then the properties; with none of either, the main measures that the
     /// model supports. Queries that ask for a property leave the others out.
     pub fn solve(&self, queries: &[Parsed]) -> Result<Solution> {
+        let mut typesetter = self.typesetter();
+        let mut answers = self.answers(queries, &mut typesetter)?;
+        // The results before one in the papers' form can share its parts.
+        if typesetter.has_paper_form() && answers.len() > 1 {
+            answers = self.answers(queries, &mut self.typesetter().beside_paper_form())?;
+        }
+        Ok(self.solution(answers))
+    }
+
+    fn answers(&self, queries: &[Parsed], typesetter: &mut Typesetter) -> Result<Vec<Answer>> {
         let is_property =
             |it: &sojourn_algebra::Mention| it.name.text() == Measure::Property.name();
         let picks = queries.iter().any(|query| query.mentions().iter().any(is_property));
         let properties = if picks { &[] } else { self.analysis.properties()? };
         if queries.is_empty() && properties.is_empty() {
-            return Ok(self.solution(self.main_answers()?));
+            return self.main_answers(typesetter);
         }
-        let mut typesetter = self.typesetter();
         let mut answers = queries
             .iter()
-            .map(|query| self.answer(query, &mut typesetter))
+            .map(|query| self.answer(query, typesetter))
             .collect::<Result<Vec<_>>>()?;
         let of_properties = properties.iter().zip(1..).map(|(it, position)| {
-            (it.title.as_str(), self.answer_property(position, it, &mut typesetter))
+            (it.title.as_str(), self.answer_property(position, it, typesetter))
         });
         answers.extend(self.those_found(of_properties)?);
-        Ok(self.solution(answers))
+        Ok(answers)
     }
 
     pub(crate) fn solution(&self, answers: Vec<Answer>) -> Solution {

@@ -113,8 +113,14 @@ impl Chain {
                     true => ("p", Quantity::TransitionProbability),
                     false => ("q", Quantity::Gain),
                 };
+                // As derived, a gain is often shorter than as one fraction.
+                let reduced = |gain: Expr| {
+                    std::cmp::min_by_key(gain.normal(), gain, |it| {
+                        if self.style == Style::Paper { it.size() } else { 0 }
+                    })
+                };
                 row.iter_mut().for_each(|(to, gain)| {
-                    *gain = self.named(gain.normal(), &indices.pair(stem, point, *to), quantity)
+                    *gain = self.named(reduced(*gain), &indices.pair(stem, point, *to), quantity)
                 });
             }
             branches.push(row);

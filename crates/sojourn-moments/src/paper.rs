@@ -160,6 +160,12 @@ pub(crate) fn solve(
         minors.numerators.iter().map(|&it| sign * it).collect(),
         equations.wanted,
     );
+    // A start that is never entered again has the determinant as its cofactor.
+    let is_left_for_good =
+        purpose != Purpose::LongRun && cofactors.inflows[equations.wanted].is_empty();
+    let whole = labelled(sign * minors.denominator, below, Quantity::Side);
+    cofactors.weights[equations.wanted] =
+        Some(whole).filter(|_| is_left_for_good && term_count(minors.denominator) > 2);
     let weights: Vec<Expr> =
         (0..size).map(|row| cofactors.weight(row, &|row| name(stem, row))).collect();
     let side = |(index, side): (usize, &sojourn_mason::RightSide<Expr>)| {
@@ -176,9 +182,10 @@ pub(crate) fn solve(
     let numerators = equations.sides.iter().enumerate().map(side).collect();
     let returns =
         cofactors.inflows[equations.wanted].iter().map(|&(from, gain)| weights[from] * gain);
-    let determinant = match term_count(minors.denominator) > LONGEST_DETERMINANT {
-        true => weights[equations.wanted] - returns.sum(),
-        false => sign * minors.denominator,
-    };
+    let determinant =
+        match !is_left_for_good && term_count(minors.denominator) > LONGEST_DETERMINANT {
+            true => weights[equations.wanted] - returns.sum(),
+            false => sign * minors.denominator,
+        };
     Ok(Solution { numerators, denominator: labelled(determinant, below, Quantity::Side) })
 }

@@ -275,9 +275,23 @@ impl<'a> Arranger<'a> {
     }
 
     fn integral(&mut self, integrand: Expr, rest: &[Expr]) -> Shared {
+        // A factor that is 0 before a fixed time and 1 from then on is the lower limit.
+        let start = |(base, exponent): (Expr, i64)| match base.node().as_call()? {
+            (Function::Cdf, &[law, time])
+                if time == Expr::time()
+                    && exponent > 0
+                    && Law(law).kind() == LawKind::Deterministic =>
+            {
+                Some((Law(law).parameters()[0], integrand / base.powi(exponent)))
+            }
+            _ => None,
+        };
+        let from_start =
+            integrand.factors().into_iter().filter(|_| rest[0].is_infinite()).find_map(start);
+        let (lower, integrand) = from_start.unwrap_or((Expr::zero(), integrand));
         let head = [
             Shape::name(self.variable(self.depth)),
-            Shape::integer(0),
+            self.shape(lower),
             self.shape(rest[0]),
             self.body(integrand, self.depth + 1),
         ];

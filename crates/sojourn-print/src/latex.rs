@@ -152,7 +152,8 @@ impl Notation {
     /// What stands before and after the integrand of an integral.
     pub(super) fn integral_ends(&self, arguments: &[Shared]) -> (Tex, Tex) {
         let (variable, upper) = (self.flat(&arguments[0]), self.flat(&arguments[2]));
-        let sign = Tex { tall: true, ..Tex::new("\\int_{0}", 1.3) }
+        let lower = self.flat(&arguments[1]).as_script('_');
+        let sign = Tex { tall: true, ..Tex::new(format!("\\int{}", lower.code), 1.3) }
             .then(&upper.as_script('^'))
             .and(" ", 0.2);
         let measure = arguments.get(4).map_or_else(

@@ -177,8 +177,13 @@ impl<'a> Names<'a> {
         let is_family = !self.is_unused(Name::new(&format!("{letter}{}", u64::MAX)));
         let others = (1..)
             .map(|k: usize| Name::new(&format!("{letter}{k}{}", MARKS[usize::from(is_family)])));
-        let name =
-            [wish].into_iter().chain(others).find(|&name| self.is_free(name)).unwrap_or(wish);
+        let before_failure = (wish.text() == letter).then(|| Name::new(&format!("{letter}0")));
+        let name = [wish]
+            .into_iter()
+            .chain(before_failure)
+            .chain(others)
+            .find(|&name| self.is_free(name))
+            .unwrap_or(wish);
         self.take(name)
     }
 

@@ -26,10 +26,14 @@ const LONG: usize = 60;
 /// One with more reads better in the papers' form, unless that is so many times as long.
 const TOO_LONG: usize = 70;
 const MOST_PAPER_GROWTH: usize = 4;
-/// No other flat form of one with this many is short enough.
+/// The up and down times do not make one with this many short enough.
 const HOPELESS: usize = 2 * TOO_LONG;
+/// Nor is any if the papers' form has so many parts.
+const HOPELESS_PARTS: usize = 300;
 /// A share with more operations is worth deriving from the up and down times.
-const LONG_SHARE: usize = 16;
+const LONG_SHARE: usize = 10;
+/// Beside a result in the papers' form, one with more is put in it too.
+const LONG_BESIDE_PAPER: usize = 24;
 
 /// Another way to derive the value of a formula.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,6 +92,17 @@ impl<'a> Typesetter<'a> {
         self
     }
 
+    /// Whether some result so far was too long for any but the papers' form.
+    pub fn has_paper_form(&self) -> bool {
+        self.has_paper_form
+    }
+
+    /// The same, for an output that will have such a result.
+    #[must_use]
+    pub fn beside_paper_form(self) -> Self {
+        Self { has_paper_form: true, ..self }
+    }
+
     /// Whether a new part could be called `name`.
     pub fn is_free(&self, name: Name) -> bool {
         self.names.is_free(name)
@@ -136,12 +151,13 @@ impl<'a> Typesetter<'a> {
         if let Some(share) = is_worth(best).then(|| other(Way::UpAndDown)).flatten() {
             best = tidy::as_shares(share).into_iter().fold(best, better);
         }
-        let longest = if self.has_paper_form { LONG_SHARE } else { TOO_LONG };
+        let longest = if self.has_paper_form { LONG_BESIDE_PAPER } else { TOO_LONG };
         let paper = (length(best) > longest)
             .then(|| other(Way::Paper))
             .flatten()
             .filter(|&it| tidy::has_sides(it) && tidy::is_legible(it));
-        let may_do = length(best) > LONG && (paper.is_none() || length(best) < HOPELESS);
+        let may_do = length(best) > LONG
+            && (length(best) < HOPELESS || paper.is_none_or(|it| it.size() < HOPELESS_PARTS));
         if let Some(named) = may_do.then(|| other(Way::Named)).flatten() {
             best = better(best, tidy::shortest(named));
         }

@@ -141,12 +141,10 @@ impl Expr {
 
     /// This product with its own brackets positive, and its sign in front.
     pub(crate) fn with_positive_brackets(self) -> Expr {
-        let mut point = TypicalPoint::of(self);
-        if self.is_sum() {
-            self
-        } else {
-            TypicalPoint::turned(self, |base, _| point.is_negative(base))
-        }
+        let mut point = None;
+        TypicalPoint::turned(self, |base, _| {
+            point.get_or_insert_with(|| TypicalPoint::of(self)).is_negative(base)
+        })
     }
 
     /// This with each bracket turned round that is the negative of `positive`.

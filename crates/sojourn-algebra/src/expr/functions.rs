@@ -30,8 +30,10 @@ impl Expr {
         if argument.is_zero() {
             return Expr::one();
         }
+        let argument =
+            if argument.is_constant() { argument } else { argument.with_positive_brackets() };
         let (coefficient, rest) = argument.split_coefficient();
-        // exp(-2*x) is held as exp(-x)^2, so that the two can cancel.
+        // exp(-2*x) is held as exp(-x)^2, so that the two can cancel; and x is positive, so that it decays.
         match coefficient.map_or(Some(1), |number| number.to_i64()) {
             Some(times) if !argument.is_constant() && times.unsigned_abs() <= 64 => {
                 Expr::atom(Function::Exp, &[-rest]).powi(-times)

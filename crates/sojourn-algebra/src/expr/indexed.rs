@@ -133,7 +133,8 @@ impl Expr {
             Some(terms) => terms.sum(),
             None if self.is_zero() => self,
             None => {
-                let [fixed, moving] = self.with_positive_brackets().split_at_index(index);
+                let term = if self.is_sum() { self } else { self.with_positive_brackets() };
+                let [fixed, moving] = term.split_at_index(index);
                 fixed * Expr::atom(Function::Sum, &[bind(index, moving), low, high])
             }
         }

@@ -208,6 +208,30 @@ fn with_hazard_rate(shape: Shape, law: Law) -> Option<Expr> {
     Some(shape.to_expr() * survival * hazard.derivative(Expr::time()))
 }
 
+/// An inner integral with a fixed time in it, by the side of that time on which its limit lies; if it
+/// has a closed form on both.
+fn up_to_time(shape: Shape, law: Option<Law>) -> Option<Expr> {
+    let (time, (fixed, is_before, others)) = (Expr::time(), cut_off(shape)?);
+    let (running, whole) = (closed(others, time, law)?, closed(others, fixed, law)?);
+    let is_step = |base: &Expr| {
+        base.operands()
+            .first()
+            .and_then(|&it| Law::of(it))
+            .is_some_and(|it| it.fixed_times() == [fixed])
+    };
+    let step = Law(shape.rest.factors().into_iter().map(|it| it.0).find(is_step)?.operands()[0]);
+    // Survival functions keep the digits of a small tail.
+    let since = match law.filter(|_| others == Shape::of(Expr::one())) {
+        Some(law) => law.survival(fixed) - law.survival(time),
+        None => running - whole,
+    };
+    Some(if is_before {
+        step.survival(time) * running + step.cdf(time) * whole
+    } else {
+        step.cdf(time) * since
+    })
+}
+
 /// The integral of one shape. A fixed time becomes its limit.
 fn of_shape(shape: Shape, upper: Expr, law: Option<Law>) -> Expr {
     if let Some(closed) = closed(shape, upper, law) {
@@ -215,6 +239,9 @@ fn of_shape(shape: Shape, upper: Expr, law: Option<Law>) -> Expr {
     }
     if let Some(in_time) = law.and_then(|law| with_hazard_rate(shape, law)) {
         return in_time.integral(upper, None);
+    }
+    if let Some(folded) = (upper == Expr::time()).then(|| up_to_time(shape, law)).flatten() {
+        return folded;
     }
     if let Some((fixed, is_before, others)) = cut_off(shape).filter(|_| !in_time(upper)) {
         let end = if upper.is_infinite() { fixed } else { upper.min(fixed) };

@@ -41,10 +41,7 @@ pub(super) fn condition(
         .name_of(&session.options.overrides.set.last()?.0)
         .ok()?
         .into();
-    let value = session
-        .derive(&query[0])
-        .ok()
-        .filter(|it| it.size() <= MOST_PARTS && !it.may_have_corner())?;
+    let value = session.derive(&query[0]).ok().filter(|it| it.size() <= MOST_PARTS)?;
     let deciding = deciding_factors(value.unnamed().derivative(variable), variable)?;
     match session.present("condition", deciding, &mut session.typesetter(), |_| None).ok()? {
         Printed::Formula(formula) if formula.length() <= LONGEST => {

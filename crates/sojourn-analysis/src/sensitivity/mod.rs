@@ -133,7 +133,7 @@ fn effect(
         let freed = options.clone().set(&parameter.name, &parameter.name);
         parameter.value.as_integer().is_some()
             && error.cause().needs_value_of(&parameter.name)
-            && Session::new(model, &freed, &slope).is_err()
+            && !Session::new(model, &freed, &slope).is_ok_and(|it| it.analysis.sizes().is_empty())
     };
     let slope = Session::new(model, options, &slope)?
         .finite_constant(&slope[0])

@@ -194,12 +194,19 @@ impl Speller {
                 let cdf = self.cdf(law, &time);
                 if name == "cdf" { cdf } else { format!("(1 - {cdf})") }
             }
-            ("integral", [variable, _, upper, integrand, law @ ..]) => {
-                let [variable, upper, integrand] =
-                    [variable, upper, integrand].map(|shape| self.operand(shape));
+            ("integral", [variable, lower, upper, integrand, law @ ..]) => {
+                let starts_at_zero = matches!(&**lower, Shape::Integer(number) if number.is_zero());
+                let [variable, lower, upper, integrand] =
+                    [variable, lower, upper, integrand].map(|shape| self.operand(shape));
+                let from_lower = self.dialect.pick(
+                    format!("Piecewise(({integrand}, {variable} >= {lower}), (0, True))"),
+                    format!("Piecewise[{{{{{integrand}, {variable} >= {lower}}}}}, 0]"),
+                );
+                let (lower, weighted) =
+                    if starts_at_zero { ("0", &integrand) } else { (&*lower, &from_lower) };
                 match law.first() {
-                    Some(law) => self.expectation(law, &integrand, &variable, &upper),
-                    None => self.dialect.integral(&integrand, &variable, "0", &upper),
+                    Some(law) => self.expectation(law, weighted, &variable, &upper),
+                    None => self.dialect.integral(&integrand, &variable, lower, &upper),
                 }
             }
             ("convolution" | "inverse", [transform, time]) => {

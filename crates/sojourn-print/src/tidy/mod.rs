@@ -8,6 +8,7 @@ mod cost;
 mod grouping;
 mod named;
 mod search;
+mod symmetry;
 mod totals;
 
 pub(crate) use cost::{Naming, Plan, cost, is_huge, is_minor, is_total_rate, parts_to_name};
@@ -122,7 +123,16 @@ pub(crate) fn shortest(expr: Expr) -> Expr {
     let tidied = |expr| {
         by_pieces(expr, |piece| {
             let plain = by_exponentials(piece).unwrap_or_else(|| as_one_formula(piece));
-            by_complements(plain).filter(|&form| cost(form) < cost(plain)).unwrap_or(plain)
+            let best =
+                by_complements(plain).filter(|&form| cost(form) < cost(plain)).unwrap_or(plain);
+            symmetry::symmetric(best, || {
+                let oriented = |form: Expr| TypicalPoint::of(piece).orient(form);
+                vec![
+                    oriented(by_parts(piece, Expr::is_open)),
+                    oriented(piece),
+                    oriented(piece.normal()),
+                ]
+            })
         })
     };
     let with_only = |kept: Function, other: Function| {

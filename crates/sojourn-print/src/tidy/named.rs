@@ -47,7 +47,7 @@ fn own_length(expr: Expr) -> usize {
 /// `expr` with the definition of each named part in its shortest form. A side of a measure stays
 /// a sum over the regeneration points, unless it is only a determinant.
 pub(crate) fn part_by_part(expr: Expr) -> Expr {
-    expr.rearranged(Expr::is_open, |part| {
+    let tidied = expr.rearranged(Expr::is_open, |part| {
         let (Some(function), Some(quantity)) = (part.function(), quantity_of(part)) else {
             return part;
         };
@@ -64,12 +64,34 @@ pub(crate) fn part_by_part(expr: Expr) -> Expr {
         let tidied = match quantity {
             Quantity::Side if is_weighted() => with_names_closed(value, super::locally),
             Quantity::Side | Quantity::Determinant => with_names_closed(value, shortest),
-            _ => shortest(value),
+            _ => with_flat_totals(shortest(value)),
         };
         match quantity == Quantity::Determinant && own_length(tidied) <= LONGEST_UNNAMED {
             true => tidied,
             false => Expr::atom(function, &[tidied]),
         }
+    });
+    with_names_closed(tidied, super::locally)
+}
+
+/// `expr` with each total rate as one plain sum, so that it is the same in every part.
+fn with_flat_totals(expr: Expr) -> Expr {
+    expr.rearranged(Expr::is_open, |part| {
+        if quantity_of(part) == Some(Quantity::Total) && part.operands()[0].is_sum() {
+            return part.operands()[0];
+        }
+        let opened = |term: Expr| match term.split_coefficient() {
+            (Some(weight), sum) if sum.is_sum() => {
+                sum.terms().into_iter().map(|it| it.scale(&weight)).collect()
+            }
+            _ => vec![term],
+        };
+        let flat: Option<Expr> =
+            part.is_sum().then(|| part.terms().into_iter().flat_map(opened).sum());
+        flat.filter(|it| {
+            it.terms().iter().all(|term| term.split_coefficient().1.as_symbol().is_some())
+        })
+        .unwrap_or(part)
     })
 }
 

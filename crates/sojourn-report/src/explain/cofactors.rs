@@ -30,15 +30,18 @@ impl Worked {
         let parsed = parse_queries(&[query], &session.options)?.remove(0);
         let measure = Measure::named(query.split('(').next().unwrap_or(query), query.contains('('));
         let is_long_run = measure.is_some_and(|it| it.kind() == Kind::LongRun);
-        let answer = session.answer(&parsed, typesetter)?;
-        let has_step = (is_long_run || measure == Some(Measure::Mttf)) && answer.bound().is_none();
-        // A measure that follows from the others needs the step only if it is printed in that form.
+        let has_step = (is_long_run || measure == Some(Measure::Mttf))
+            && !session.derive(&parsed)?.is_constant();
+        let step = |typesetter: &mut Typesetter| {
+            has_step.then(|| session.answer_by_cofactors(&parsed, typesetter)).flatten()
+        };
+        // It has first claim to N and D. Other measures need it only if they are printed in that form.
         let is_main =
-            matches!(measure, Some(Measure::Mttf | Measure::Availability | Measure::Average))
-                || !answer.parts().is_empty();
-        let by_cofactors = (has_step && is_main)
-            .then(|| session.answer_by_cofactors(&parsed, typesetter))
-            .flatten();
+            matches!(measure, Some(Measure::Mttf | Measure::Availability | Measure::Average));
+        let first = is_main.then(|| step(typesetter)).flatten();
+        let answer = session.answer(&parsed, typesetter)?;
+        let by_cofactors =
+            if is_main || answer.parts().is_empty() { first } else { step(typesetter) };
         Ok(Self { by_cofactors, answer, is_long_run })
     }
 

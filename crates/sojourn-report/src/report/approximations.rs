@@ -32,9 +32,16 @@ impl Draft<'_> {
         let number = |query: &str, digits: usize| {
             answer(query, given.options.clone().digits(digits)).filter(|it| it.bound().is_some())
         };
-        // The formula is shown with a symbol for each plain number that is set.
-        let mut free = given.options.clone();
-        free.overrides.set.retain(|(_, value)| value.value.trim().parse::<f64>().is_err());
+        // The formula is shown with a symbol for each plain number that is set, or else for each that is no count.
+        let freed = |is_freed: fn(f64) -> bool| {
+            let mut options = given.options.clone();
+            options
+                .overrides
+                .set
+                .retain(|(_, value)| !value.value.trim().parse().is_ok_and(is_freed));
+            options
+        };
+        let free = [freed(|_| true), freed(|value| value < 2.0 || value.fract() != 0.0)];
         let mut table = Table::new(["approximation", "its value", "exact value", "relative error"]);
         let mut has_rows = false;
         for (query, exact) in
@@ -45,7 +52,9 @@ impl Draft<'_> {
                 [(query, DIGITS_OF_VALUE), (exact, DIGITS_OF_VALUE), (&error, DIGITS_OF_ERROR)]
                     .map(|(query, digits)| number(query, digits));
             let [Some(near), Some(value), Some(error)] = numbers else { continue };
-            let formula = answer(query, free.clone())
+            let formula = free
+                .iter()
+                .find_map(|options| answer(query, options.clone()))
                 .filter(|it| it.bound().is_none() && it.parts().is_empty());
             let math = |it: &Answer| Phrase::from(Math::new(it.text(), it.latex()));
             let left = Phrase::from(self.symbols.of_query(exact));
