@@ -204,10 +204,10 @@ impl Analysis {
         self.target.as_deref().map_or_else(|| self.states()?.down(), Ok)
     }
 
-    /// The same model in another style.
+    /// The same model in another style, which has nothing new to warn of.
     #[must_use]
     pub fn in_style(&self, style: Style) -> Self {
-        Self { system: Arc::clone(&self.system), ..Self::new(self.setup.clone(), style) }
+        Self { system: Arc::clone(&self.system), ..Self::new(self.setup.unheard(), style) }
     }
 
     /// The analysis of the same model for the values in `region`.

@@ -47,6 +47,8 @@ pub(super) struct Names<'a> {
     meanings: FxHashMap<Name, Vec<(Expr, Name)>>,
     counts: FxHashMap<&'static str, usize>,
     sequences: FxHashMap<Sequence, Name>,
+    /// Whether a mean is N0/D0, since N or D was taken when the first one came.
+    has_zero: Option<bool>,
 }
 
 /// Whether `part` is printed as an integral.
@@ -69,6 +71,7 @@ impl<'a> Names<'a> {
             meanings,
             counts,
             sequences,
+            has_zero: None,
         }
     }
 
@@ -177,13 +180,11 @@ impl<'a> Names<'a> {
         let is_family = !self.is_unused(Name::new(&format!("{letter}{}", u64::MAX)));
         let others = (1..)
             .map(|k: usize| Name::new(&format!("{letter}{k}{}", MARKS[usize::from(is_family)])));
-        let before_failure = (wish.text() == letter).then(|| Name::new(&format!("{letter}0")));
-        let name = [wish]
-            .into_iter()
-            .chain(before_failure)
-            .chain(others)
-            .find(|&name| self.is_free(name))
-            .unwrap_or(wish);
+        let is_taken = !["N", "D"].into_iter().all(|it| self.is_free(Name::new(it)));
+        let has_zero = wish.text() == letter && *self.has_zero.get_or_insert(is_taken);
+        let first = if has_zero { Name::new(&format!("{letter}0")) } else { wish };
+        let name =
+            [first].into_iter().chain(others).find(|&name| self.is_free(name)).unwrap_or(wish);
         self.take(name)
     }
 

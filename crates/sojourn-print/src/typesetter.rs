@@ -32,6 +32,7 @@ const HOPELESS: usize = 2 * TOO_LONG;
 const HOPELESS_PARTS: usize = 300;
 /// A share with more operations is worth deriving from the up and down times.
 const LONG_SHARE: usize = 10;
+const SHARE_MARGIN: usize = 2;
 /// Beside a result in the papers' form, one with more is put in it too.
 const LONG_BESIDE_PAPER: usize = 24;
 
@@ -149,7 +150,13 @@ impl<'a> Typesetter<'a> {
         let mut best = tidy::shortest(expr);
         let is_worth = |form: Expr| (LONG_SHARE + 1..HOPELESS).contains(&length(form));
         if let Some(share) = is_worth(best).then(|| other(Way::UpAndDown)).flatten() {
-            best = tidy::as_shares(share).into_iter().fold(best, better);
+            // A share is not written as a difference for the sake of a few operations.
+            let cost = |form: Expr| tidy::cost(form) + if form.is_sum() { SHARE_MARGIN } else { 0 };
+            best = [best]
+                .into_iter()
+                .chain(tidy::as_shares(share))
+                .min_by_key(|&form| cost(form))
+                .unwrap_or(best);
         }
         let longest = if self.has_paper_form { LONG_BESIDE_PAPER } else { TOO_LONG };
         let paper = (length(best) > longest)

@@ -237,9 +237,6 @@ fn of_shape(shape: Shape, upper: Expr, law: Option<Law>) -> Expr {
     if let Some(closed) = closed(shape, upper, law) {
         return closed;
     }
-    if let Some(in_time) = law.and_then(|law| with_hazard_rate(shape, law)) {
-        return in_time.integral(upper, None);
-    }
     if let Some(folded) = (upper == Expr::time()).then(|| up_to_time(shape, law)).flatten() {
         return folded;
     }
@@ -257,6 +254,9 @@ fn of_shape(shape: Shape, upper: Expr, law: Option<Law>) -> Expr {
         if !is_before && !after.is_undefined() && !after.has_integral() {
             return after;
         }
+    }
+    if let Some(in_time) = law.and_then(|law| with_hazard_rate(shape, law)) {
+        return in_time.integral(upper, None);
     }
     let operands =
         [Expr::bind(Expr::time(), shape.to_expr()), upper].into_iter().chain(law.map(Law::as_expr));
