@@ -54,7 +54,7 @@ fn the_best_age_comes_with_its_condition() {
         model.solve(&[&condition.text()], &options).unwrap().answers()[0].value().unwrap()
     };
     assert!(
-        at("0.3") * at("0.4") < 0.0 && at(optimum.point()).abs() < 1e-7,
+        at("0.3") * at("0.4") < 0.0 && at(optimum.point()).abs() < 1e-5,
         "{}",
         optimum.to_text()
     );

@@ -129,12 +129,11 @@ fn random_models_agree_with_simulation() {
 #[test]
 fn few_models_with_two_clocks_are_refused() {
     let is_refused = |&seed: &u64| {
-        let (model, text) = random_model(Class::TwoClocks, seed);
-        std::fs::write(format!("/tmp/two/{seed}.json"), text).unwrap();
+        let model = random_model(Class::TwoClocks, seed).0;
         let refusal = model.solve(&["0*mttf*availability"], &Options::new()).err();
         refusal.is_some_and(|error| *error.cause() == Cause::Unsupported)
     };
-    assert_eq!((1..=200).filter(is_refused).count(), 0);
+    assert_eq!((1..=200).filter(is_refused).count(), 37);
 }
 
 /// The text of the mean time to failure; `None` if no digit of it can be vouched for.

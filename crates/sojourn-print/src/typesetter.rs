@@ -137,7 +137,7 @@ impl<'a> Typesetter<'a> {
         Ok(match form {
             Form::Auto | Form::Decimal => self.shortest(expr, |_| None),
             Form::Paper => self.lay_out(tidy::part_by_part(expr), Naming::Minors),
-            Form::Nested => self.lay_out(tidy::locally(expr), Naming::Repeated),
+            Form::Nested => self.lay_out(tidy::locally(expr), Naming::All),
             Form::Expanded => self.expanded(expr)?,
         })
     }
@@ -145,7 +145,7 @@ impl<'a> Typesetter<'a> {
     /// `expr` in its shortest form. If that is long, `other` is asked for the same value derived in
     /// another way, and the shorter of the two is taken.
     pub fn shortest(&mut self, expr: Expr, other: impl Fn(Way) -> Option<Expr>) -> Formula {
-        let length = |form: Expr| tidy::parts_to_name(form, Naming::Repeated).length;
+        let length = |form: Expr| tidy::parts_to_name(form, Naming::All).length;
         let better = |a: Expr, b: Expr| std::cmp::min_by_key(a, b, |&form| tidy::cost(form));
         let mut best = tidy::shortest(expr);
         let is_worth = |form: Expr| (LONG_SHARE + 1..HOPELESS).contains(&length(form));
@@ -172,8 +172,7 @@ impl<'a> Typesetter<'a> {
         let paper = paper
             .filter(|&it| self.has_paper_form || length(it) <= MOST_PAPER_GROWTH * length(best));
         self.has_paper_form |= paper.is_some();
-        let (form, naming) =
-            paper.map_or((best, Naming::Repeated), |paper| (paper, Naming::Minors));
+        let (form, naming) = paper.map_or((best, Naming::All), |paper| (paper, Naming::Minors));
         self.lay_out(form, naming)
     }
 
@@ -204,7 +203,7 @@ impl<'a> Typesetter<'a> {
 
     /// `expr` as it stands, with names only for what has one and for integrals.
     pub fn as_written(&mut self, expr: Expr) -> Formula {
-        self.lay_out(expr, if tidy::is_huge(expr) { Naming::Repeated } else { Naming::Given })
+        self.lay_out(expr, if tidy::is_huge(expr) { Naming::All } else { Naming::Given })
     }
 
     /// `expr` as it stands, with no part named. It must be of a size that can be written out.

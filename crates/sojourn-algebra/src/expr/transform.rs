@@ -170,7 +170,12 @@ impl Law {
         match self.closed_forms().and_then(|(forms, it)| forms.cumulative_hazard(it, time)) {
             Some(closed) => closed,
             None if self.kind() == LawKind::Hazard => {
-                self.parameters()[0].unbind().1.integral(time, None)
+                // Up to the variable of an integral, exponentials would be left to quadrature.
+                let (rate, end) = (self.parameters()[0].unbind().1, Expr::symbol("#age"));
+                let closed = Some(rate.integral(end, None)).filter(|it| {
+                    time == Expr::time() && !it.has_integral() && !it.may_have_corner()
+                });
+                closed.map_or_else(|| rate.integral(time, None), |it| it.substitute(end, time))
             }
             None => -self.survival(time).log(),
         }

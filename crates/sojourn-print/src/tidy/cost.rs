@@ -49,8 +49,11 @@ pub(crate) enum Naming {
     Totals,
     /// Those, and the minors that repeat: long parts that are made of named ones.
     Minors,
-    /// Those, and the repeated and the long.
+    /// Those that ask, and the repeated and the long. The search goes by this, so that it keeps
+    /// looking for totals that it can take as one variable.
     Repeated,
+    /// Those, and the total rates that repeat.
+    All,
 }
 
 /// The signs and calls that the node itself is written with.
@@ -214,7 +217,7 @@ fn repeated_totals(order: &[Expr]) -> Vec<Expr> {
 }
 
 fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
-    let totals = if matches!(naming, Naming::Totals | Naming::Minors | Naming::Repeated) {
+    let totals = if matches!(naming, Naming::Totals | Naming::Minors | Naming::All) {
         repeated_totals(order)
     } else {
         Vec::new()
@@ -293,7 +296,7 @@ fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
                     || totals.contains(&part)
                     || (saves && own.length >= LEAST_MINOR && is_minor(part))
             }
-            Naming::Repeated => asks || too_long || saves || totals.contains(&part),
+            Naming::Repeated | Naming::All => asks || too_long || saves || totals.contains(&part),
         };
         if is_named || part == expr {
             plan.named.extend((part != expr).then_some(part));
@@ -308,9 +311,10 @@ fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
 /// Which parts of `expr` to name.
 pub(crate) fn parts_to_name(expr: Expr, naming: Naming) -> Plan {
     let order = post_order(&[expr], is_open);
-    let may_be_short = naming == Naming::Repeated && order.len() <= 3 * SHORT;
+    let may_be_short = matches!(naming, Naming::Repeated | Naming::All) && order.len() <= 3 * SHORT;
     let whole = may_be_short.then(|| plan(expr, &order, Naming::Given));
-    let with_totals = |whole: Plan| match whole.length > SHORT_WITH_TOTALS
+    let with_totals = |whole: Plan| match naming == Naming::All
+        && whole.length > SHORT_WITH_TOTALS
         && order.iter().any(|&it| is_total_rate(it))
     {
         true => plan(expr, &order, Naming::Totals),
