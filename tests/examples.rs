@@ -103,3 +103,16 @@ fn each_help_has_an_example() {
         assert!(examples.contains(&format!("sojourn {command}")), "{help}");
     }
 }
+
+#[test]
+fn the_help_has_a_row_for_every_law() {
+    let help = sojourn(&["solve", "--help"]).ok();
+    let arguments = ["solve", "graphs/warm-standby.json", "mttf", "--set", "g=unheard_of(1)"];
+    let refusal = sojourn(&arguments).stderr;
+    let (_, list) = refusal.split_once("the laws are ").unwrap();
+    let laws: Vec<&str> = list.split('`').skip(1).step_by(2).collect();
+    assert!(laws.contains(&"weibull(shape, scale)"), "{refusal}");
+    for law in laws {
+        assert!(help.contains(&format!("\n  {law} ")), "{law} is not in\n{help}");
+    }
+}

@@ -40,6 +40,8 @@ Example:
   sojourn examples warm-standby > standby.json
   sojourn solve standby.json mttf
 
+`sojourn solve --help` lists the measures, and the laws with their densities and means.
+
 Exit codes: 0 done, 1 a claim fails, 2 bad input, 3 a limit is reached.";
 
 #[derive(Subcommand)]

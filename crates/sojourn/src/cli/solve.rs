@@ -8,6 +8,29 @@ use sojourn_moments::Measure;
 use super::common::{Input, borrowed};
 use super::{Holds, Terminal};
 
+const LAWS: &str = "\
+A clock has one of these laws, as in `--set 'g=weibull(2, 10)'`:
+  LAW                                DENSITY AT t                             MEAN
+  general                            any; the default                         mean(g)
+  exponential(rate)                  r*exp(-r*t), for the rate r              1/r
+  erlang(k, rate)                    r^k*t^(k-1)*exp(-r*t)/(k-1)!             k/r
+  gamma(shape, rate)                 r^k*t^(k-1)*exp(-r*t)/Gamma(k), shape k  k/r
+  deterministic(time)                none: it ends at that time               time
+  uniform(a, b)                      1/(b-a), from a to b                     (a+b)/2
+  weibull(shape, scale)              k/c*(t/c)^(k-1)*exp(-(t/c)^k), scale c   c*Gamma(1+1/k)
+  rayleigh(sigma)                    t/sigma^2*exp(-t^2/(2*sigma^2))          sigma*sqrt(pi/2)
+  lognormal(mu, sigma)               exp(-(log(t)-mu)^2/(2*sigma^2))          exp(mu+sigma^2/2)
+                                       /(t*sigma*sqrt(2*pi))
+  inverse_gaussian(mean, shape)      sqrt(k/(2*pi*t^3))                       m
+                                       *exp(-k*(t-m)^2/(2*m^2*t)), mean m
+  hyperexponential(p, rate1, rate2)  p*r1*exp(-r1*t) + (1-p)*r2*exp(-r2*t)    p/r1 + (1-p)/r2
+  mixture(p1, law1, p2, law2, …)     p1*f1(t) + p2*f2(t) + …                  p1*m1 + p2*m2 + …
+  shifted(delay, law)                f(t-delay), from the delay on            delay + m
+  pdf(formula in t)                  the formula f(t)                         integral of t*f(t)
+  failure_rate(formula in t)         h(t)*exp(-H(t)), where H integrates h    integral of exp(-H)
+  lst(formula in s)                  that with the transform g(s)             -g'(0)
+  never                              none: it does not end                    none";
+
 const EXAMPLES: &str = "\
 Examples:
   sojourn solve standby.json mttf availability --format latex
@@ -16,7 +39,7 @@ Examples:
 fn after_help() -> String {
     format!(
         "A query is any formula in these measures, such as `1 - availability` or \
-         `diff(mttf, lambda)`:\n{}\n{EXAMPLES}",
+         `diff(mttf, lambda)`:\n{}\n{LAWS}\n\n{EXAMPLES}",
         Measure::help()
     )
 }
