@@ -21,6 +21,6 @@ pub(crate) fn never(probability: Expr, target: &str, setup: &Setup) -> Expr {
         ),
         Err(_) => brief(probability),
     };
-    setup.notes().warn(WarningCause::InfiniteMean.warning(format!("arrival in {target} is not certain, so its mean time is infinite: the chance of arrival is {shown}")));
+    setup.notes().warn(WarningCause::InfiniteMean.warning(format!("arrival in {target} is not certain, so its mean time is infinite: the probability of arrival is {shown}")));
     Expr::infinity()
 }

@@ -14,12 +14,12 @@ impl Model {
         options.run(|options| solve::solve(&self.0, queries, options))
     }
 
-    /// Holds each of the model's claims against it.
+    /// Proves or refutes each of the model's claims.
     pub fn check(&self, options: &Options) -> Result<Check> {
         options.run(|options| check::check(&self.0, options))
     }
 
-    /// Holds `formula` against the model's value of `query`.
+    /// Compares `formula` with the model's value of `query`.
     ///
     /// ```
     /// use sojourn::{Model, Options};
@@ -34,8 +34,8 @@ impl Model {
         options.run(|options| check::check_formula(&self.0, query, formula, options))
     }
 
-    /// Holds the derived values of `queries` against simulation; with none, of all the measures that
-    /// the model supports. What has no value or law gets a sample one.
+    /// Compares the derived values of `queries` with simulation; with none, of all the measures
+    /// that the model supports. What has no value or law gets a sample one.
     ///
     /// ```
     /// use sojourn::{Agreement, Model, Options, Sampling};

@@ -63,7 +63,7 @@ impl Draft<'_> {
         let judged = model.claims.iter().zip(check.verdicts().iter().map(finding)).collect_vec();
         let runs = judged.chunk_by(|a, b| a.0.query.value == b.0.query.value && a.1 == b.1);
         let sentences = runs.flat_map(|run| quoter.sentences(run)).collect_vec();
-        let lead = "Each formula that the model quotes is held against the derivation. ".to_owned();
+        let lead = "Each formula quoted in the model is compared with the derived one. ".to_owned();
         let lead = self.prose((lead + &description(model, true).unwrap_or_default()).trim_end());
         self.document.paragraph(lead).list(sentences);
         self.warnings.extend(

@@ -22,7 +22,7 @@ enum Format {
     Json,
 }
 
-/// Hold the claims in models, or a formula of your own, against what the models give
+/// Prove or refute the claims in models, or a formula of your own
 #[derive(Args)]
 #[command(after_help = AFTER_HELP)]
 #[command(group(ArgGroup::new("against").args(["equals", "simulate"]).multiple(true)))]
@@ -37,7 +37,7 @@ pub struct Check {
     /// The formula that the query should equal
     #[arg(long, value_name = "FORMULA", requires = "query", allow_hyphen_values = true)]
     equals: Option<String>,
-    /// Also hold derived values against simulation, at sample values for whatever is not set
+    /// Also compare derived values with simulation, at sample values for whatever is not set
     #[arg(long)]
     simulate: bool,
     #[command(flatten)]
