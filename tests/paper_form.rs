@@ -59,3 +59,29 @@ fn the_best_age_comes_with_its_condition() {
         optimum.to_text()
     );
 }
+
+#[test]
+fn an_optimum_at_a_corner_has_no_condition() {
+    // No unit fails before age 1, and many do just after it.
+    let model = Example::named("age-replacement").unwrap().model().unwrap();
+    let options = Options::new().set("f", "uniform(1, 2)").set("cf", "10").set("cp", "1");
+    let optimum = model
+        .optimize("average(cost)", ("T", "0.5:1.9"), sojourn::Goal::Minimum, &options)
+        .unwrap();
+    assert!((optimum.point().parse::<f64>().unwrap() - 1.0).abs() < 1e-4);
+    assert!(optimum.condition().is_none());
+}
+
+#[test]
+fn the_gains_of_an_explanation_get_no_warning_about_their_form() {
+    let model = Example::named("kamal-priority").unwrap().model().unwrap();
+    let explanation = model.explain(&Options::new().form(Form::Paper)).unwrap();
+    assert!(explanation.warnings().is_empty(), "{:?}", explanation.warnings());
+}
+
+#[test]
+fn a_report_keeps_the_note_of_a_claim_beside_its_verdict() {
+    let model = Example::named("osaki-fig-2.4").unwrap().model().unwrap();
+    let report = model.report(&[], &[], &Options::new()).unwrap();
+    assert!(report.to_html().contains("Differs as our copy reads"));
+}

@@ -233,6 +233,31 @@ impl Session {
         typesetter: &mut Typesetter,
         other: impl Fn(Way) -> Option<Expr>,
     ) -> Result<Printed> {
+        self.present_in(self.options.form, name, value, typesetter, other)
+    }
+
+    /// The same for a step of a derivation, which is itself a part of the papers' form.
+    pub fn present_step(
+        &self,
+        name: &str,
+        value: Expr,
+        typesetter: &mut Typesetter,
+    ) -> Result<Printed> {
+        let form = match self.options.form {
+            Form::Paper | Form::Decimal => Form::Auto,
+            form => form,
+        };
+        self.present_in(form, name, value, typesetter, |_| None)
+    }
+
+    fn present_in(
+        &self,
+        form: Form,
+        name: &str,
+        value: Expr,
+        typesetter: &mut Typesetter,
+        other: impl Fn(Way) -> Option<Expr>,
+    ) -> Result<Printed> {
         if value.is_infinite() {
             return Ok(Printed::Infinite);
         }
@@ -244,20 +269,24 @@ impl Session {
         let mut constant = value;
         if !value.is_constant() {
             sojourn_source::progress::begin("tidying the formula");
-            let formula = match self.options.form {
+            let formula = match form {
                 // Nothing cancels between integrals, and the papers' p_ij are their natural names.
                 Form::Auto if value.has_integral() && !is_read_whole(value) => {
-                    typesetter.shortest(other(Way::Named).unwrap_or(value), |way| other(way).filter(|_| way == Way::Paper))
+                    let only_paper = |way| other(way).filter(|_| way == Way::Paper);
+                    typesetter.shortest(other(Way::Named).unwrap_or(value), only_paper)
                 }
                 Form::Auto => typesetter.shortest(value, other),
                 Form::Paper => match other(Way::Paper) {
-Some(paper) => typesetter.formula(paper, Form::Paper)?,
-None => {
-self.setup().notes().warn(WarningCause::OtherForm.warning(format!("`{name}` is not in the papers' form, which needs a known and modest number of regeneration points")));
-typesetter.shortest(value, other)
-}
-},
-Form::Decimal => {
+                    Some(paper) => typesetter.formula(paper, Form::Paper)?,
+                    None => {
+                        let reason = format!(
+                            "`{name}` is not in the papers' form, which needs a known and modest number of regeneration points"
+                        );
+                        self.setup().notes().warn(WarningCause::OtherForm.warning(reason));
+                        typesetter.shortest(value, other)
+                    }
+                },
+                Form::Decimal => {
                     typesetter.decimal(value, self.options.digits).unwrap_or_else(|| {
                         self.setup().notes().warn(WarningCause::OtherForm.warning(format!(
                             "`{name}` has no decimal form, which needs a sum of exponentials in one symbol"

@@ -36,6 +36,11 @@ impl Effort {
         self.mark_estimated();
     }
 
+    /// Notes that more precision is not worth its time, once there are enough digits.
+    pub fn mark_hurried(&self) {
+        self.limited.store(true, Relaxed);
+    }
+
     /// Notes that a radius is an estimate, and no proven bound.
     pub fn mark_estimated(&self) {
         self.estimated.store(true, Relaxed);

@@ -129,6 +129,6 @@ pub fn quantile(distribution: Expr, time: Expr, level: Expr) -> Result<Expr> {
         let search = Search { excess: &excess, effort: Effort::new(precision, false) };
         let narrowed = |bracket| search.narrowed(bracket, precision.saturating_sub(SPARE_BITS));
         let ball = search.bracket()?.map_or_else(|| Ok(Ball::unknown()), narrowed)?;
-        Ok(Enclosure { ball, is_estimate: search.effort.is_estimated() })
+        Ok(Enclosure::new(ball, search.effort.is_estimated()))
     }))
 }

@@ -146,6 +146,9 @@ impl Atom {
                 if value.is_estimate || finer.is_estimated() {
                     effort.mark_estimated();
                 }
+                if value.is_hurried {
+                    effort.mark_hurried();
+                }
                 Ok(value.ball)
             }
             Atom::Alias(tape) => tape.value(inputs, effort),
@@ -169,8 +172,9 @@ impl Atom {
             }
         };
         if limited {
-            effort.mark_limited();
-        } else if estimated {
+            effort.mark_hurried();
+        }
+        if estimated {
             effort.mark_estimated();
         }
         Ok(value)

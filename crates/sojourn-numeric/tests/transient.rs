@@ -112,7 +112,7 @@ fn every_digit_of_a_random_markov_chain_holds() {
                 let found = chain.expected(earnings, tally, time).unwrap().decimal(digits).unwrap();
                 assert!(truth.accuracy() > 300, "case {case}");
                 let truth = Expr::computed(move |_| {
-                    Ok(sojourn_algebra::Enclosure { ball: truth.clone(), is_estimate: false })
+                    Ok(sojourn_algebra::Enclosure::new(truth.clone(), false))
                 });
                 assert_eq!(
                     found.to_string(),

@@ -375,7 +375,7 @@ impl Expr {
                 variable,
                 Expr::computed(move |bits| {
                     let ball = point.enclosure(bits).unwrap_or_else(crate::Ball::unknown);
-                    Ok(crate::Enclosure { ball, is_estimate: false })
+                    Ok(crate::Enclosure::new(ball, false))
                 }),
             ));
         }

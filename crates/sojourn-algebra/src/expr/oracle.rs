@@ -13,6 +13,15 @@ pub struct Enclosure {
     pub ball: Ball,
     /// Whether the radius is an estimate, and no proven bound.
     pub is_estimate: bool,
+    /// Whether a narrower ball would take several times as long, and so should not be asked for lightly.
+    pub is_hurried: bool,
+}
+
+impl Enclosure {
+    /// A number that was computed with all the precision asked for.
+    pub fn new(ball: Ball, is_estimate: bool) -> Self {
+        Self { ball, is_estimate, is_hurried: false }
+    }
 }
 
 type Oracle = Box<dyn Fn(&[Ball], u32) -> Result<Enclosure> + Send + Sync>;

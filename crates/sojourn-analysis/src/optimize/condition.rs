@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sojourn_algebra::{Budget, Expr, FunctionField, Parsed};
+use sojourn_algebra::{Budget, Expr, Function, FunctionField, Law, Parsed};
 use sojourn_model::Model;
 
 use crate::Options;
@@ -27,6 +27,23 @@ fn deciding_factors(slope: Expr, variable: Expr) -> Option<Expr> {
     Some(deciding.product::<Expr>()).filter(|it| it.depends_on(variable))
 }
 
+/// Whether `value` may have a corner in `variable`. An optimum there has no derivative of zero.
+fn may_have_corner(value: Expr, variable: Expr) -> bool {
+    let has_end = |law: Law| {
+        let is_whole = |law: Law| law.support() == [Expr::zero(), Expr::infinity()];
+        law.is_continuous() != Some(true) || !law.components().into_iter().all(|it| is_whole(it.1))
+    };
+    value.parts().into_iter().filter(|part| part.depends_on(variable)).any(|part| {
+        match part.function() {
+            Some(Function::If(_) | Function::Min | Function::Max | Function::Slope) => true,
+            Some(Function::Cdf | Function::Survival | Function::Density | Function::Integral) => {
+                part.parts().into_iter().filter_map(Law::of).any(has_end)
+            }
+            _ => false,
+        }
+    })
+}
+
 /// A short formula that is zero where the derivative of `query` in `name` is, if there is one.
 pub(super) fn condition(
     model: &Arc<Model>,
@@ -42,6 +59,9 @@ pub(super) fn condition(
         .ok()?
         .into();
     let value = session.derive(&query[0]).ok().filter(|it| it.size() <= MOST_PARTS)?;
+    if may_have_corner(value, variable) {
+        return None;
+    }
     let deciding = deciding_factors(value.unnamed().derivative(variable), variable)?;
     match session.present("condition", deciding, &mut session.typesetter(), |_| None).ok()? {
         Printed::Formula(formula) if formula.length() <= LONGEST => {

@@ -175,7 +175,8 @@ impl Optimum {
     }
 
     /// A formula in the name that is zero at the point, since the derivative of the query is. There is
-    /// none at an end of the range, for a name that counts, or where it would be long.
+    /// none at an end of the range, for a name that counts, where the query may have a corner,
+    /// or where it would be long.
     pub fn condition(&self) -> Option<&Answer> {
         self.condition.as_ref()
     }

@@ -106,7 +106,7 @@ impl Problem {
         } else {
             centre.widen(&centre.mul(&relative, BOUND_BITS))
         };
-        Enclosure { ball, is_estimate }
+        Enclosure::new(ball, is_estimate)
     }
 
     fn by_cycle(&self, wanted_bits: u32, budget: usize) -> Result<Option<Vec<Enclosure>>> {
@@ -127,7 +127,7 @@ impl Problem {
         {
             return Ok(results);
         }
-        let unknown = Enclosure { ball: Ball::unknown(), is_estimate: false };
+        let unknown = Enclosure::new(Ball::unknown(), false);
         let results = self.enclose(&Floating(wanted_bits + GUARD_BITS))?;
         Ok(results.unwrap_or_else(|| vec![unknown; self.sides.len() + 1]))
     }

@@ -91,7 +91,7 @@ impl<A: Positive> Solver for Uniformisation<A> {
             true => squaring::at(self.steps(), tally, time).unwrap_or_else(Ball::unknown),
             false => self.at(time, most_steps),
         };
-        Enclosure { ball, is_estimate: self.steps().is_estimate }
+        Enclosure::new(ball, self.steps().is_estimate)
     }
 }
 
@@ -135,6 +135,10 @@ impl Problem {
         (work < MOST_WORK).then_some(Plan { arithmetic, squares, work })
     }
 
+    fn is_hurried(&self, wanted: u32) -> bool {
+        wanted <= USUAL_BITS && self.chain.step_cost() > LARGE_STEP
+    }
+
     /// The plans that are worth trying for `wanted` bits, the best first.
     fn plans(&self, wanted: u32, time: f64) -> Vec<Plan> {
         if !(self.rate * time).is_finite() {
@@ -143,8 +147,8 @@ impl Problem {
         let longest = self.chain.places.iter().map(|place| place.moves.len()).max().unwrap_or(0);
         let steps = rare_count(self.rate * time, USUAL_BITS);
         let lost = (steps * (longest + ROUNDINGS_IN_ROW) as f64).log2().ceil() as u32 + 1;
-        let is_hurried = wanted <= USUAL_BITS && self.chain.step_cost() > LARGE_STEP;
-        let spare_work = if is_hurried { WORK_FOR_USUAL_DIGITS } else { WORK_FOR_MORE_DIGITS };
+        let spare_work =
+            if self.is_hurried(wanted) { WORK_FOR_USUAL_DIGITS } else { WORK_FOR_MORE_DIGITS };
         let needed = wanted.saturating_add(lost);
         let finer = std::iter::successors(Some(LEAST_FLOATING_BITS), |bits| bits.checked_mul(2));
         let all = [Arithmetic::Double, Arithmetic::Wide]
@@ -175,8 +179,8 @@ impl Problem {
     fn at(&self, time: &Ball, precision: u32) -> Result<Enclosure> {
         let mut solvers = self.solvers.lock().unwrap_or_else(PoisonError::into_inner);
         let is_positive = time.sign() == Some(Ordering::Greater) && time.to_f64().is_finite();
-        let plans = is_positive
-            .then(|| self.plans(precision.saturating_sub(ASKED_TO_SPARE), time.to_f64()));
+        let wanted = precision.saturating_sub(ASKED_TO_SPARE);
+        let plans = is_positive.then(|| self.plans(wanted, time.to_f64()));
         for Plan { arithmetic, squares, work } in plans.unwrap_or_default() {
             let solver = match solvers.entry(arithmetic) {
                 std::collections::hash_map::Entry::Occupied(known) => known.into_mut(),
@@ -191,10 +195,11 @@ impl Problem {
             let most_steps = ((work + WORK_FOR_MORE_DIGITS) / step).min(2.0 * MOST_STEPS) as usize;
             let value = solver.as_mut().map(|it| it.value(self.tally, squares, time, most_steps));
             if let Some(value) = value.filter(|value| value.ball.is_finite()) {
-                return Ok(value);
+                let is_hurried = arithmetic == Arithmetic::Double && self.is_hurried(wanted);
+                return Ok(Enclosure { is_hurried, ..value });
             }
         }
-        Ok(Enclosure { ball: Ball::unknown(), is_estimate: false })
+        Ok(Enclosure::new(Ball::unknown(), false))
     }
 }
 

@@ -130,7 +130,7 @@ impl Problem {
             &relative,
             &left_out.mul(&highest, BOUND_BITS),
         );
-        Ok(Some(Enclosure { ball, is_estimate: values.is_estimate }))
+        Ok(Some(Enclosure::new(ball, values.is_estimate)))
     }
 
     fn enclose(&self, bits: u32) -> Result<Enclosure> {
@@ -144,7 +144,7 @@ impl Problem {
         } else {
             wide
         };
-        Ok(found.unwrap_or(Enclosure { ball: Ball::unknown(), is_estimate: false }))
+        Ok(found.unwrap_or(Enclosure::new(Ball::unknown(), false)))
     }
 }
 

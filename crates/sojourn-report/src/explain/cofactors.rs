@@ -67,9 +67,8 @@ impl Worked {
         if step.is_some() && defined.insert(reason.to_owned()) {
             document.paragraph(reason);
         }
-        for (lead, answer) in [lead, "With the values above put in,".into()]
-            .into_iter()
-            .zip(step.into_iter().chain(result))
+        for (lead, answer) in
+            [lead, "That is,".into()].into_iter().zip(step.into_iter().chain(result))
         {
             if lead != Phrase::default() {
                 document.paragraph(lead);

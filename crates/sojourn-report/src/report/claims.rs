@@ -84,13 +84,24 @@ impl Quoter<'_> {
                     source(last),
                     run.len()
                 );
-                vec![Phrase::from(lead).math(self.query_of(first)).text(format!(" {found}."))]
+                let sentence =
+                    Phrase::from(lead).math(self.query_of(first)).text(format!(" {found}."));
+                let notes = run.iter().filter_map(|it| it.0.note.as_deref()).unique();
+                vec![notes.fold(sentence, |all, note| self.noted(all, note))]
             }
             _ => run
                 .iter()
-                .map(|(claim, found)| self.statement(claim).text(format!(" {found}.")))
+                .map(|(claim, found)| {
+                    let sentence = self.statement(claim).text(format!(" {found}."));
+                    claim.note.iter().fold(sentence, |all, note| self.noted(all, note))
+                })
                 .collect(),
         }
+    }
+
+    /// A note may limit what a verdict says of its source, so the two stay together.
+    fn noted(&self, sentence: Phrase, note: &str) -> Phrase {
+        sentence.text(" ").then(self.draft.prose(note))
     }
 
     fn query_of(&self, claim: &Claim) -> Math {

@@ -140,14 +140,12 @@ impl Draft<'_> {
             false => "The mean time to the first failure is",
         };
         let is_asked = plan.asked.iter().any(|query| query == Variance.name());
-        match self.add_result(lead, Mttf.name(), LONGEST_RESULT) {
-            _ if is_asked => {
-                _ = self.add_result("The variance is", Variance.name(), LONGEST_RESULT)
-            }
-            Some(..=LONGEST_COROLLARY) => {
-                _ = self.add_result("The variance is", Variance.name(), LONGEST_COROLLARY)
-            }
-            _ => self.leave_out("`variance`", TOO_LONG),
+        let length = self.add_result(lead, Mttf.name(), LONGEST_RESULT);
+        if is_asked {
+            self.add_result("The variance is", Variance.name(), LONGEST_RESULT);
+        } else if length.is_some_and(|it| it <= LONGEST_COROLLARY) {
+            // Papers seldom give it, so a long one is not missed.
+            _ = self.try_result("The variance is".into(), Variance.name(), LONGEST_COROLLARY);
         }
     }
 

@@ -44,7 +44,7 @@ impl Problem {
         let whole = cells.floor(precision + BOUND_BITS).and_then(|whole| whole.to_i64());
         let whole = whole.and_then(|whole| usize::try_from(whole).ok());
         let Some(whole) = whole.filter(|&it| self.layout.work(it, LEAST_BITS) < MOST_WORK) else {
-            return Ok(Enclosure { ball: Ball::unknown(), is_estimate: false });
+            return Ok(Enclosure::new(Ball::unknown(), false));
         };
         let mut bits = (precision + (whole + 1).ilog2() + 8).next_multiple_of(LEAST_BITS);
         while bits > LEAST_BITS && self.layout.work(whole, bits) > WORK_FOR_MORE_DIGITS {
@@ -66,7 +66,7 @@ impl Problem {
         kept.retain(|other| other.epoch != whole);
         kept.insert(0, state);
         kept.truncate(MOST_KEPT);
-        Ok(Enclosure { ball, is_estimate: march.is_estimate })
+        Ok(Enclosure::new(ball, march.is_estimate))
     }
 }
 

@@ -96,7 +96,7 @@ impl Gains {
                 let name = typesetter.name(wish, value);
                 gains.has_marks |= name != wish;
                 let name = math::of(&typesetter.in_full(written(name)));
-                let value = session.present(&name.text, value, typesetter, |_| None)?;
+                let value = session.present_step(&name.text, value, typesetter)?;
                 Ok::<_, Error>(Definition { name, from: state(from), to: to.map(state), value })
             };
             let in_order = |weighting| {
