@@ -39,7 +39,8 @@ lint: target/lint-venv/ready
 	RUSTDOCFLAGS="-D warnings" cargo doc --workspace --no-deps --locked
 	target/lint-venv/bin/ruff check --no-cache .
 	target/lint-venv/bin/ruff format --no-cache --check examples python scripts
-	target/lint-venv/bin/mypy bench python/sojourn scripts/wheel
+	target/lint-venv/bin/mypy bench
+	target/lint-venv/bin/mypy python/sojourn scripts/wheel
 
 bench: build target/bench-venv/ready
 	@scripts/setup bench

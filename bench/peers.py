@@ -59,7 +59,9 @@ def equations(path: Path) -> tuple[list[str], list[dict[int, str]]]:
     model = json.loads(path.read_text())
     if "f" in model["variables"]:
         units = int(model["labels"]["down"].split()[-1])
-        rows = [{f: f"{units - f}*l+m", f - 1: "-m", f + 1: f"-{units - f}*l"} for f in range(units)]
+        rows = [
+            {f: f"{units - f}*l+m", f - 1: "-m", f + 1: f"-{units - f}*l"} for f in range(units)
+        ]
         rows[0][0] = f"{units}*l"
         return ["l", "m"], [{at: it for at, it in row.items() if 0 <= at < units} for row in rows]
     each = range(len(model["variables"]))
@@ -83,7 +85,8 @@ def singular(path: Path) -> Timed:
         for (int i=1; i<={size}; i++) {{ B[i,1]=1; }}
         poly below=det(module(A)); poly above=det(module(B)); poly common=gcd(above,below);
         above=above/common; below=below/common; rtimer-start; above; below; quit;"""
-    done = subprocess.run(["Singular", "-q"], input=script, capture_output=True, text=True, check=True)
+    command = ["Singular", "-q"]
+    done = subprocess.run(command, input=script, capture_output=True, text=True, check=True)
     microseconds, above, below = done.stdout.splitlines()[-3:]
     return int(microseconds) / 1e6, f"({above})/({below})"
 

@@ -71,3 +71,10 @@ fn a_report_has_an_approximation_beside_the_exact_value() {
     let row = report.lines().find(|line| line.contains("\\approx")).unwrap();
     assert!(["10000", "10200", "-0.0196"].iter().all(|number| row.contains(number)), "{row}");
 }
+
+#[test]
+fn square_brackets_are_not_taken_for_a_product() {
+    let model = sojourn::Example::named("warm-standby").unwrap().model().unwrap();
+    let error = model.solve(&["mttf"], &Options::new().set("lambda", "a[1 - b]")).unwrap_err();
+    assert!(error.to_string().contains("needs a value for `b`"), "{error}");
+}

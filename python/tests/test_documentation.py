@@ -55,8 +55,8 @@ def test_a_model_that_cannot_be_drawn_is_shown_by_its_title(pumps):
 
 
 def test_a_typeset_formula_has_its_parts():
-    latex = sojourn.example("osaki-cold-standby-identical").solve("mttf")._repr_latex_()
-    assert r"{\mathrm{MTTF}} &= " in latex and r"{p_{11}} &= \int" in latex
+    latex = sojourn.example("osaki-cold-standby").solve("mttf")._repr_latex_()
+    assert r"{\mathrm{MTTF}} &= " in latex and r"{p_{13}} &= \int" in latex
 
 
 @pytest.mark.parametrize(

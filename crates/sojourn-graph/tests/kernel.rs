@@ -171,18 +171,20 @@ fn one_clock_spans_a_cycle_of_others() {
     });
 }
 
-/// Each clock starts while the other runs, for ever.
-const LEAPFROG: [&str; 4] = ["a a clock=f", "a a clock=g", "a z rate=1", "z a rate=1"];
+/// Each clock starts while the other runs, for ever, and the state tells which ended last.
+const LEAPFROG: [&str; 6] =
+    ["a b clock=f", "a a clock=g", "b b clock=f", "b a clock=g", "a z rate=1", "z a rate=1"];
 
 #[test]
 fn clocks_that_leapfrog_are_refused_unless_one_has_phases() {
     let error = try_derive(&[], &LEAPFROG).err().unwrap();
     assert_eq!(*error.cause(), Cause::Unsupported);
-    assert!(error.message().contains("state `a`: `g` starts while `f` is running"), "{error}");
+    assert!(error.message().contains("`g` starts while `f` is running"), "{error}");
 
     let it = derive(&[("f", "erlang(2, 1)")], &LEAPFROG);
     let mut phases: Vec<&str> = (0..it.kernel.count()).map(|at| it.kernel.state(at).1).collect();
     phases.sort_unstable();
+    phases.dedup();
     assert_eq!(phases, ["", "f in phase 1", "f in phase 2"]);
 }
 

@@ -13,9 +13,14 @@ const STYLES: [Style; 3] = [Style::Direct, Style::Named, Style::Expanded];
 
 fn derive(json: &str, query: &str, style: Style) -> Result<Expr> {
     let limits = Default::default();
-    let model = Model::from_bytes("m.json", json.as_bytes(), &limits).unwrap();
+    let file = if json == COIN { "m.pm" } else { "m.json" };
+    let model = Model::from_bytes(file, json.as_bytes(), &limits).unwrap();
     let query = [Parsed::new(&Text::standalone("query", query), &limits).unwrap()];
-    let setup = Setup::new(model.into(), Overrides::default(), &query).unwrap();
+    let mut overrides = Overrides::default();
+    overrides
+        .properties
+        .extend((json == COIN).then(|| Text::standalone("property", PROPERTY_OF_COIN)));
+    let setup = Setup::new(model.into(), overrides, &query).unwrap();
     Arc::new(Analysis::new(setup, style)).scope().number_or_infinity(&query[0])
 }
 
@@ -101,6 +106,19 @@ fn numbers_of_pair() -> [(&'static str, f64); 12] {
     ]
 }
 
+/// A coin is tossed until it shows heads, so the number of steps is geometric.
+const COIN: &str = r#"dtmc const double p; label "down" = heads;
+    module coin heads : bool; [] !heads -> p : (heads'=true) + 1-p : true; endmodule"#;
+const PROPERTY_OF_COIN: &str = "P=? [ F<=2 heads ]";
+
+const FORMULAS_OF_COIN: &[(&str, &str)] =
+    &[("generating_function(z)", "p*z/(1 - (1 - p)*z)"), ("property(1)", "1 - (1 - p)^2")];
+
+#[test]
+fn a_chain_in_discrete_time_has_its_formulas() {
+    assert_formulas(COIN, FORMULAS_OF_COIN);
+}
+
 #[test]
 fn a_markov_pair_has_its_formulas() {
     assert_formulas(PAIR, FORMULAS_OF_PAIR);
@@ -121,8 +139,8 @@ fn a_markov_pair_has_its_functions_of_time() {
 
 #[test]
 fn every_measure_has_a_known_value_here() {
-    let queries =
-        FORMULAS_OF_PAIR.iter().map(|case| case.0).chain(numbers_of_pair().map(|it| it.0));
+    let formulas = FORMULAS_OF_PAIR.iter().chain(FORMULAS_OF_COIN);
+    let queries = formulas.map(|case| case.0).chain(numbers_of_pair().map(|it| it.0));
     let measure = |query: &str| Measure::named(query.split('(').next()?, query.contains('('));
     let tested: Vec<Measure> = queries.filter_map(measure).collect();
     assert_eq!(Measure::all().filter(|it| !tested.contains(it)).collect::<Vec<_>>(), []);

@@ -101,10 +101,17 @@ fn an_integral_finds_narrow_late_and_tiny_parts_or_refuses() {
 }
 
 #[test]
+fn a_fixed_time_folds_into_an_integral() {
+    for (time, exact) in [("1.001", "0.001"), ("1 + 3e-9", "3e-9")] {
+        let text =
+            format!("integral(t, 0, infinity, survival(deterministic({time}), t), uniform(1, 2))");
+        assert_eq!(digits(&text).unwrap(), exact);
+    }
+}
+
+#[test]
 fn fixed_times_close_together_cost_digits() {
     assert_digits(&[
-        ("integral(t, 0, infinity, survival(deterministic(1.001), t), uniform(1, 2))", 1e-3, 11),
-        ("integral(t, 0, infinity, survival(deterministic(1 + 3e-9), t), uniform(1, 2))", 3e-9, 5),
         ("integral(t, 0, 3, survival(uniform(0, 1 + 1e-9), t), uniform(1, 2))", 4.999999995e-19, 4),
         (
             "integral(t, 0, 3, integral(y, 0, t, survival(deterministic(1.000001), y), uniform(1, 2)), uniform(2, 3))",

@@ -41,7 +41,6 @@ fn what_is_wrong_or_ambiguous_is_refused_by_its_cause() {
         ("mean(hyperexponential(0,5, 2))", "decimal comma"),
         ("0,5*a", "decimal comma"),
         ("a b", "write `*`"),
-        ("a[1 - b]", "to multiply"),
         ("\\frac{a}{b}", "not LaTeX"),
         ("0 < a < 1", "do not chain"),
         ("1/((a + b)^2 - a^2 - 2*a*b - b^2)", "division by zero"),
@@ -52,7 +51,6 @@ fn what_is_wrong_or_ambiguous_is_refused_by_its_cause() {
         ("mean(mixture(0.5, deterministic(1), 0.4, deterministic(2)))", "add up to 9/10"),
         ("mean(lst(exp(-sqrt(s))))", "infinite"),
         ("integral(t, 0, infinity, integral(y, 0, t, t - y))", "outer variable"),
-        ("sum(k, 1, n, k)", "a value for `n`"),
     ] {
         let error = text.parse::<Expr>().unwrap_err();
         assert!(
