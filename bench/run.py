@@ -185,13 +185,14 @@ def cases() -> list[Case]:
 
 def run_once(command: list[str], output: Path) -> tuple[float, float]:
     """Seconds and peak MiB."""
-    with output.open("wb") as file:
+    messages = output.with_suffix(".err")
+    with output.open("wb") as file, messages.open("wb") as errors:
         start = time.perf_counter()
-        child = subprocess.Popen(command, stdout=file)
+        child = subprocess.Popen(command, stdout=file, stderr=errors)
         _, status, usage = os.wait4(child.pid, 0)
         seconds = time.perf_counter() - start
     if status:
-        raise SystemExit(f"failed: {' '.join(command)}")
+        raise SystemExit(f"failed: {' '.join(command)}\n{messages.read_text()}")
     return seconds, usage.ru_maxrss / 1024
 
 
@@ -225,7 +226,8 @@ def main() -> int:
             model.write_text(json.dumps(case.model) if is_json else str(case.model))
             command = [binary, case.arguments[0], str(model), *case.arguments[1:]]
             runs = [run_once(command, output)]
-            runs += [run_once(command, output) for _ in range(20 if runs[0][0] < 0.2 else 4)]
+            repeats = 20 if runs[0][0] < 0.2 else 4 if runs[0][0] < 10 else 0
+            runs += [run_once(command, output) for _ in range(repeats)]
             timings.append((statistics.median(run[0] for run in runs), max(r[1] for r in runs)))
         for number, (case, (seconds, memory)) in enumerate(zip(chosen, timings, strict=True)):
             lines = (folder / f"{number}.out").read_text().splitlines()
@@ -237,7 +239,8 @@ def main() -> int:
                     path.write_text(own)
                 peers.append(run_peer(peer, path, case, seconds, lines))
             all_right &= right and all(agrees for _, agrees in peers)
-            verdict = "WRONG" if not right else "see Storm" if case.question else "right"
+            by_peer = "see Storm" if peers else "not compared"
+            verdict = "WRONG" if not right else by_peer if case.question else "right"
             others = "; ".join(text for text, _ in peers)
             row = f"{case.name} | {seconds:.3g} s | {memory:.0f} MiB | {verdict} | {others}"
             print(f"| {row} |", flush=True)
