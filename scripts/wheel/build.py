@@ -36,6 +36,9 @@ def compile_wheel(prefix: Path, folder: Path) -> Path:
     # another unwinder, as Zig would link.
     unwinder = flint.output("cc", "-print-file-name=libgcc_s.so.1").strip()
     command += ["--auditwheel=repair", f"--out={folder}", "--", f"-Clink-arg={unwinder}"]
+    # Maturin renames the libraries inside Cargo's own output, which it then cannot use again.
+    for patched in list(WORK.rglob("lib_native*.so")):
+        patched.unlink()
     subprocess.run(command, check=True, env=environment)
     (wheel,) = folder.glob("*.whl")
     with zipfile.ZipFile(wheel) as archive:
