@@ -21,6 +21,7 @@ pub mod answer;
 pub mod check;
 mod digits;
 mod evaluator;
+pub mod features;
 pub mod format;
 pub mod json;
 pub mod math;

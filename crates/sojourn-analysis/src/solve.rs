@@ -70,35 +70,31 @@ impl Session {
                 measures.extend([Measure::Transform, Measure::Mttf, Measure::Variance])
             }
             Some(System::Flow(_)) => measures.push(Measure::Gain),
-            Some(System::States(states))
-                if states.labels.contains_key(DOWN)
-                    || (states.labels.is_empty() && states.rewards.is_empty()) =>
-            {
-                let (down, mut edges) = (states.down()?, states.graph.raw_edges().iter());
-                let is_repaired =
-                    edges.any(|it| down[it.source().index()] && !down[it.target().index()]);
-                measures.extend(
-                    (down.len() <= MOST_STATES_FOR_TRANSFORM).then_some(Measure::Transform),
-                );
-                measures.push(Measure::Mttf);
-                measures.extend(is_repaired.then_some(Measure::Availability));
-            }
-            Some(System::States(states)) => {
-                of_long_run(
-                    states.labels.keys().map(String::as_str).collect(),
-                    states.rewards.keys().map(String::as_str).collect(),
-                );
-            }
-            None => match self.analysis.family().map(|it| it.names()).unwrap_or_default() {
-                [labels, rewards]
-                    if !labels.contains(&DOWN) && labels.len() + rewards.len() > 0 =>
-                {
-                    of_long_run(labels, rewards)
+            None if !self.analysis.sizes().is_empty() => {
+                match self.analysis.family().map(|it| it.names()).unwrap_or_default() {
+                    [labels, rewards]
+                        if !labels.contains(&DOWN) && labels.len() + rewards.len() > 0 =>
+                    {
+                        of_long_run(labels, rewards)
+                    }
+                    _ => measures.extend([Measure::Mttf, Measure::Availability]),
                 }
-                // The time to failure of many parts needs all their states.
-                _ if self.analysis.sizes().is_empty() => measures.push(Measure::Availability),
-                _ => measures.extend([Measure::Mttf, Measure::Availability]),
-            },
+            }
+            system => {
+                let features = self.features()?;
+                let [labels, rewards] = [&features.labels, &features.rewards]
+                    .map(|it| it.iter().map(String::as_str).collect::<Vec<_>>());
+                if !features.can_fail() && labels.len() + rewards.len() > 0 {
+                    of_long_run(labels, rewards);
+                } else if let Some(System::States(states)) = system {
+                    let is_small = states.down()?.len() <= MOST_STATES_FOR_TRANSFORM;
+                    measures.extend(is_small.then_some(Measure::Transform));
+                } else if let Some(family) = self.analysis.family() {
+                    family.down()?;
+                }
+                measures.extend(features.has_time_to_failure.then_some(Measure::Mttf));
+                measures.extend(features.is_repaired.then_some(Measure::Availability));
+            }
         }
         let definitions = self.setup().definitions();
         let is_measure = |name: sojourn_algebra::Name| {

@@ -38,6 +38,7 @@ pub use kernel::{Evolution, Insensitive, Kernel, Weighting};
 pub use setup::{Overrides, Setup};
 pub use slips::{intent_of_constant, long_run_slip};
 pub use sojourn_prism::{Limit as PropertyLimit, Operator, Property, Question};
+pub use states::decisions::{Decision, Decisions};
 pub use states::open::{OpenClock, OpenFamily, OpenReward, OpenRule};
 pub use states::parts::Part;
 pub use states::{Clock, DOWN, Memory, Reward, StateGraph, Transition, Trigger};

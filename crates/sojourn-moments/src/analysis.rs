@@ -148,9 +148,24 @@ impl Analysis {
     }
 
     /// The independent parts of a family, if it has several.
-    pub(crate) fn split(&self) -> Option<&Split> {
+    pub fn split(&self) -> Option<&Split> {
         let make = || self.is_open.then(|| Split::new(&self.setup, self.style))?.map(Box::new);
         self.split.get_or_init(make).as_deref()
+    }
+
+    /// The same if they have so many states together that they are unfolded only on demand.
+    pub fn many_parts(&self) -> Option<&Split> {
+        self.split().filter(|split| split.is_large())
+    }
+
+    /// The evaluated model; or, of many parts, their states side by side.
+    pub fn shown(&self) -> Result<&System> {
+        self.many_parts().map_or_else(|| self.system(), |split| Ok(split.side_by_side()))
+    }
+
+    /// The same, unless the model is a flow graph.
+    pub fn shown_states(&self) -> Option<&StateGraph> {
+        if let System::States(states) = self.shown().ok()? { Some(states) } else { None }
     }
 
     /// The family, if it cannot be unfolded for want of a size.
@@ -185,8 +200,8 @@ impl Analysis {
     /// Evaluates the model, and gives its graph. A family has none if its size is not known, or if it
     /// has independent parts and many states.
     pub fn unfolded(&self) -> Result<Option<&System>> {
-        if self.split().is_some_and(Split::is_large) {
-            return Ok(self.system.get());
+        if self.many_parts().is_some() {
+            return Ok(None);
         }
         match self.system() {
             Err(_) if self.any_size().is_some() => Ok(None),
@@ -259,7 +274,10 @@ impl Analysis {
 
     /// The evaluated model.
     pub fn system(&self) -> Result<&System> {
-        once(&self.system, || self.setup.system())
+        once(&self.system, || {
+            self.split().map_or(Ok(()), Split::check_size)?;
+            self.setup.system()
+        })
     }
 
     /// The regeneration points of a state model: until it is first down, or else for all time.

@@ -47,4 +47,5 @@ pub use flow_gain::derivation;
 pub use flow_moments::is_stochastic;
 pub use indices::Indices;
 pub use measure::{Kind, Measure, Symbol, new_store};
+pub use parts::{Part, Split};
 pub use style::Style;

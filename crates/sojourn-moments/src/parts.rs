@@ -10,7 +10,9 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use sojourn_algebra::{Expr, ExprMap};
-use sojourn_graph::{OpenFamily, OpenReward, Reward, Setup, System};
+use sojourn_graph::{
+    Decision, Decisions, OpenFamily, OpenReward, Reward, Setup, StateGraph, System,
+};
 use sojourn_numeric::Tally;
 use sojourn_source::{Limit, Result, WarningCause};
 
@@ -21,7 +23,8 @@ use crate::{Analysis, Style};
 /// A family with more states than this is unfolded only for a measure that needs it.
 const MOST_UNFOLDED: usize = 2000;
 
-struct Part {
+/// One of the independent parts of a family.
+pub struct Part {
     /// The positions of its rules.
     rules: Vec<usize>,
     analysis: Analysis,
@@ -29,23 +32,49 @@ struct Part {
     values: Vec<ExprMap<Expr>>,
 }
 
-pub(crate) struct Split {
+/// A family as its independent parts.
+pub struct Split {
+    /// Its labels and rewards.
     pub family: OpenFamily,
     setup: Setup,
     style: Style,
     parts: Vec<Part>,
     /// The parts with those that have periodic cycles as one, if there are several such.
     in_step: OnceLock<Result<Option<Vec<Part>>>>,
+    side_by_side: OnceLock<System>,
 }
 
 impl Part {
     fn new(rules: Vec<usize>, setup: &Setup, style: Style) -> Result<Self> {
         let sojourn_graph::Part { states, values } = setup.part(&rules)?.ok_or_else(not_given)?;
-        Ok(Self {
-            rules,
-            analysis: Analysis::of(System::States(states), setup.clone(), style),
-            values,
-        })
+        let analysis = Analysis::of(System::States(states), setup.clone(), style);
+        Ok(Self { rules, analysis, values })
+    }
+
+    /// Its states, which go by its own variables and have no labels.
+    pub fn states(&self) -> Result<&StateGraph> {
+        self.analysis.states()
+    }
+
+    /// What `reward` earns on each of its transitions, in the variables of the other parts.
+    pub fn on_moves(&self, reward: &OpenReward) -> Vec<Expr> {
+        let edges = self.states().into_iter().flat_map(|states| states.graph.raw_edges());
+        let amounts = edges.map(|edge| {
+            let [before, after] = [edge.source(), edge.target()].map(|it| &self.values[it.index()]);
+            reward.of_move(edge.weight.label, before, after)
+        });
+        amounts.collect()
+    }
+
+    /// The long-run share of time in the states that `mask` marks.
+    pub fn share(&self, mask: &[bool]) -> Result<Expr> {
+        self.average(&Reward::time_in(mask.iter().copied()))
+    }
+
+    /// The probability of being in one of them at `time`.
+    pub fn probability_at(&self, mask: &[bool], time: Expr) -> Result<Expr> {
+        let inside = Reward::time_in(mask.iter().copied());
+        self.analysis.by_cases(&mut |case| case.earned(&inside, Tally::Rate, time))
     }
 
     fn average(&self, reward: &Reward) -> Result<Expr> {
@@ -71,34 +100,37 @@ type Probability<'a> = &'a dyn Fn(&Part, &[bool]) -> Result<Expr>;
 struct Averaging<'a> {
     parts: &'a [Part],
     probability: Probability<'a>,
-    split: &'a Split,
-    /// By the first part that is left, and the formula.
-    means: FxHashMap<(usize, Expr), Expr>,
+    decisions: Decisions<'a>,
+    /// Of the nodes of `decisions`, as far as they have been asked for.
+    means: Vec<Expr>,
     probabilities: FxHashMap<(usize, Vec<bool>), Expr>,
 }
 
 impl Averaging<'_> {
-    /// The mean of `value` over the parts from `first` on.
-    fn mean(&mut self, first: usize, value: Expr) -> Result<Expr> {
-        let Some(part) = self.parts.get(first).filter(|_| !value.is_constant()) else {
-            // Variables that no rule sets keep their first values.
-            return Ok(value.substitute_all(&self.split.family.start));
-        };
-        if let Some(&known) = self.means.get(&(first, value)) {
-            return Ok(known);
+    fn of(&mut self, formula: Expr) -> Result<Expr> {
+        let root = self.decisions.of(formula)?;
+        while let Some(node) = self.decisions.nodes().get(self.means.len()).cloned() {
+            let mean = match node {
+                Decision::Value(value) => value,
+                Decision::Sum(terms) => terms.iter().map(|&term| self.means[term]).sum(),
+                Decision::ByState { part, next } => self.over_states(part, &next)?,
+            };
+            self.means.push(mean);
         }
-        self.split.setup.limits().check(Limit::States, self.means.len())?;
+        Ok(self.means[root])
+    }
+
+    /// The mean of the nodes that are `next` for each state of `part`.
+    fn over_states(&mut self, part: usize, next: &[usize]) -> Result<Expr> {
         let mut masks = IndexMap::<Expr, Vec<bool>>::new();
-        for (state, values) in part.values.iter().enumerate() {
-            let rest =
-                sojourn_algebra::with_stack(|| self.mean(first + 1, value.substitute_all(values)))?;
-            masks.entry(rest).or_insert_with(|| vec![false; part.values.len()])[state] = true;
+        for (state, &node) in next.iter().enumerate() {
+            masks.entry(self.means[node]).or_insert_with(|| vec![false; next.len()])[state] = true;
         }
         let (is_certain, mut terms) = (masks.len() == 1, Vec::new());
         for (rest, mask) in masks.into_iter().filter(|it| !it.0.is_zero()) {
-            terms.push(if is_certain { rest } else { self.probability(first, mask)? * rest });
+            terms.push(if is_certain { rest } else { self.probability(part, mask)? * rest });
         }
-        Ok(*self.means.entry((first, value)).or_insert(terms.into_iter().sum()))
+        Ok(terms.into_iter().sum())
     }
 
     fn probability(&mut self, part: usize, mask: Vec<bool>) -> Result<Expr> {
@@ -110,38 +142,15 @@ impl Averaging<'_> {
         Ok(*self.probabilities.entry(key).or_insert(value))
     }
 
-    /// The mean of `value`, term by term: a sum over the parts has as many values as there are states.
-    fn of(&mut self, value: Expr) -> Result<Expr> {
-        let of_term = |term: Expr| match term
-            .factors()
-            .into_iter()
-            .filter(|it| it.0.is_sum())
-            .exactly_one()
-        {
-            Ok((sum, 1)) => sum.terms().into_iter().map(|inner| inner * (term / sum)).collect(),
-            _ => vec![term],
-        };
-        value
-            .terms()
-            .into_iter()
-            .flat_map(of_term)
-            .map(|term| self.mean(0, term))
-            .process_results(|it| it.sum())
-    }
-
     /// For each transition of `part`, the mean over the other parts of what `reward` earns on it.
     fn on_moves(&mut self, part: &Part, reward: &OpenReward) -> Result<Vec<Expr>> {
-        let amounts = part.analysis.states()?.graph.raw_edges().iter().map(|edge| {
-            let [before, after] = [edge.source(), edge.target()].map(|it| &part.values[it.index()]);
-            reward.of_move(edge.weight.label, before, after)
-        });
-        amounts.map(|amount| self.of(amount)).collect()
+        part.on_moves(reward).into_iter().map(|amount| self.of(amount)).collect()
     }
 }
 
 impl Split {
     /// `None` unless the model is a family of a known size with several parts.
-    pub fn new(setup: &Setup, style: Style) -> Option<Self> {
+    pub(crate) fn new(setup: &Setup, style: Style) -> Option<Self> {
         let groups = setup.independent_rules().ok().filter(|groups| groups.len() > 1)?;
         let family =
             OpenFamily::new(setup).ok()?.filter(|it| it.symbols_in_labels().next().is_none())?;
@@ -149,21 +158,88 @@ impl Split {
             .into_iter()
             .map(|rules| Part::new(rules, setup, style).ok())
             .collect::<Option<_>>()?;
-        Some(Self { family, setup: setup.clone(), style, parts, in_step: OnceLock::new() })
+        let (in_step, side_by_side) = Default::default();
+        Some(Self { family, setup: setup.clone(), style, parts, in_step, side_by_side })
     }
 
-    pub fn is_large(&self) -> bool {
-        self.parts.iter().fold(1, |count: usize, part| count.saturating_mul(part.values.len()))
-            > MOST_UNFOLDED
+    /// The parts, in the order of their first rules.
+    pub fn parts(&self) -> &[Part] {
+        &self.parts
+    }
+
+    /// The states of one part after another, as one graph that is only to be shown.
+    pub fn side_by_side(&self) -> &System {
+        let parts = self.parts.iter().flat_map(Part::states);
+        self.side_by_side.get_or_init(|| System::States(StateGraph::side_by_side(parts)))
+    }
+
+    /// The state in which each part starts, among those side by side.
+    pub fn starts(&self) -> Vec<usize> {
+        let firsts = self
+            .parts
+            .iter()
+            .scan(0, |count, part| Some(std::mem::replace(count, *count + part.values.len())));
+        firsts.collect()
+    }
+
+    /// The combinations of states in which the parts can stay.
+    fn combinations(&self) -> usize {
+        let lasting = |it: &StateGraph| {
+            it.graph.node_indices().filter(|&state| !it.is_instant(state)).count()
+        };
+        self.parts.iter().flat_map(Part::states).map(lasting).fold(1, usize::saturating_mul)
+    }
+
+    pub(crate) fn is_large(&self) -> bool {
+        self.combinations() > MOST_UNFOLDED
+    }
+
+    /// Fails if the whole has too many states to be unfolded.
+    pub(crate) fn check_size(&self) -> Result<()> {
+        self.setup.limits().check(Limit::States, self.combinations()).map_err(|error| {
+            error.help(format!("this needs all states of the {} independent parts together", self.parts.len()))
+                .help("`solve` takes them one at a time for the long run and for `availability(t)`, and `simulate` for any measure")
+        })
+    }
+
+    /// Decision diagrams over the parts.
+    pub fn decisions(&self) -> Decisions<'_> {
+        self.decisions_over(&self.parts)
+    }
+
+    fn decisions_over<'a>(&'a self, parts: &'a [Part]) -> Decisions<'a> {
+        let values = parts.iter().map(|part| &part.values[..]).collect();
+        Decisions::new(values, &self.family.start, *self.setup.limits())
+    }
+
+    /// The mean of a `formula` in the variables, if the states [side by side](Self::side_by_side)
+    /// have these `probabilities`.
+    pub fn mean(&self, formula: Expr, probabilities: &[Expr]) -> Result<Expr> {
+        let of_states = |part: &Part, mask: &[bool]| {
+            let before = self.parts.iter().take_while(|it| it.rules != part.rules);
+            let own = probabilities.iter().skip(before.map(|it| it.values.len()).sum());
+            Ok(own.zip(mask).filter(|it| *it.1).map(|it| *it.0).sum())
+        };
+        self.averaging(&self.parts, &of_states).of(formula)
+    }
+
+    /// Whether some move of a part leads from down to up, for some states of the others.
+    pub fn is_repaired(&self) -> Result<bool> {
+        let repairs = OpenReward::entering(self.family.up()?);
+        let mut possible = self.averaging(&self.parts, &|_, _| Ok(Expr::one()));
+        let counts: Vec<Vec<Expr>> =
+            self.parts.iter().map(|part| possible.on_moves(part, &repairs)).try_collect()?;
+        Ok(counts.iter().flatten().any(|count| !count.is_zero()))
     }
 
     fn averaging<'a>(&'a self, parts: &'a [Part], probability: Probability<'a>) -> Averaging<'a> {
+        let (means, probabilities) = Default::default();
         Averaging {
             parts,
             probability,
-            split: self,
-            means: FxHashMap::default(),
-            probabilities: FxHashMap::default(),
+            decisions: self.decisions_over(parts),
+            means,
+            probabilities,
         }
     }
 
@@ -195,10 +271,6 @@ impl Split {
     }
 }
 
-fn share(part: &Part, mask: &[bool]) -> Result<Expr> {
-    part.average(&Reward::time_in(mask.iter().copied()))
-}
-
 impl Open for Split {
     fn family(&self) -> &OpenFamily {
         &self.family
@@ -206,7 +278,7 @@ impl Open for Split {
 
     fn scaled_averages(&self, rewards: &[&OpenReward]) -> Result<Vec<Expr>> {
         let parts = self.out_of_step()?;
-        let mut averaging = self.averaging(parts, &share);
+        let mut averaging = self.averaging(parts, &Part::share);
         let mut average = |reward: &OpenReward| {
             let mut terms = vec![averaging.of(reward.per_time)?];
             for part in parts.iter().filter(|_| !reward.on.is_empty() || reward.entering.is_some())
@@ -224,11 +296,11 @@ impl Open for Split {
     /// From R(t), where that is in closed form and dies out.
     fn moment(&self, order: u32) -> Result<Expr> {
         let has_clock = |part: &Part| part.analysis.states().is_ok_and(|it| !it.clocks.is_empty());
-        let up = self.family.down()?.select(Expr::zero(), Expr::one());
+        let up = self.family.up()?;
         let is_worth = order > 0 && (self.is_large() || self.parts.iter().any(has_clock));
         if !is_worth
             || !self.is_never_repaired()?
-            || !self.averaging(&self.parts, &share).of(up)?.is_zero()
+            || !self.averaging(&self.parts, &Part::share).of(up)?.is_zero()
         {
             return Err(not_given());
         }
@@ -241,19 +313,10 @@ impl Open for Split {
     }
 
     fn at_time(&self, value: Expr, time: Expr) -> Result<Expr> {
-        let at_time = |part: &Part, mask: &[bool]| {
-            let inside = Reward::time_in(mask.iter().copied());
-            part.analysis.by_cases(&mut |case| case.earned(&inside, Tally::Rate, time))
-        };
-        self.averaging(&self.parts, &at_time).of(value)
+        self.averaging(&self.parts, &|part, mask| part.probability_at(mask, time)).of(value)
     }
 
-    /// No move of a part leads from down to up, whatever the states of the others are.
     fn is_never_repaired(&self) -> Result<bool> {
-        let repairs = OpenReward::entering(self.family.down()?.select(Expr::zero(), Expr::one()));
-        let mut possible = self.averaging(&self.parts, &|_, _| Ok(Expr::one()));
-        let counts: Vec<Vec<Expr>> =
-            self.parts.iter().map(|part| possible.on_moves(part, &repairs)).try_collect()?;
-        Ok(counts.iter().flatten().all(|count| count.is_zero()))
+        Ok(!self.is_repaired()?)
     }
 }

@@ -5,7 +5,7 @@ use sojourn_analysis::math;
 use sojourn_analysis::session::Session;
 use sojourn_graph::{DOWN, FlowGraph, StateGraph, System, Transition, Trigger};
 use sojourn_model::{Kind, Position};
-use sojourn_moments::Indices;
+use sojourn_moments::{Indices, Split};
 use sojourn_numeric::Evaluate;
 use sojourn_page::{Diagram, Math, Node};
 use sojourn_source::{Cause, Result};
@@ -95,6 +95,8 @@ fn check_positions(session: &Session) -> Result<()> {
 /// It needs no derivation: where there is none, regeneration points are just not marked.
 fn state_diagram(session: &Session, states: &StateGraph, title: &str) -> Diagram {
     let (entries, key) = (States::wherever_known(session), Key::of_states(session, states));
+    let starts =
+        session.analysis.many_parts().map_or_else(|| vec![states.start.index()], Split::starts);
     let mut diagram = Diagram::new(title);
     for state in states.graph.node_indices() {
         let (name, index) = (&states.graph[state], state.index());
@@ -106,7 +108,7 @@ fn state_diagram(session: &Session, states: &StateGraph, title: &str) -> Diagram
             }
             _ => node,
         };
-        diagram.node(keyed(node, name, &key).start(state == states.start));
+        diagram.node(keyed(node, name, &key).start(starts.contains(&index)));
     }
     for edge in states.graph.raw_edges() {
         let (from, to) = (&states.graph[edge.source()], &states.graph[edge.target()]);
@@ -149,7 +151,7 @@ pub fn draw(session: &Session, title: &str) -> Result<Diagram> {
     let is_long = |&gain: &Expr| {
         gain.size() > MOST_PARTS || label(session, gain).text.chars().count() > LONGEST_GAIN
     };
-    Ok(match session.analysis.system()? {
+    Ok(match session.analysis.shown()? {
         System::States(states) => state_diagram(session, states, title),
         System::Flow(flow) if flow.graph.edge_weights().any(is_long) => {
             flow_diagram(session, &flow_network(session, flow).0, &flow_key(session, flow), title)

@@ -2,12 +2,12 @@
 
 use sojourn_source::Result;
 
+use crate::Measure;
 use crate::batch::Batch;
-use crate::network::Network;
+use crate::log::{Halt, Log};
 use crate::random::{Purpose, exponential};
 use crate::statistics::Mean;
-use crate::walk::{Halt, Log, Walk};
-use crate::{Measure, Reward};
+use crate::subject::{Path, Subject};
 
 /// The transform is integrated along the path up to this many times `1/s`.
 const INTEGRATED: f64 = 5.0;
@@ -15,14 +15,14 @@ const INTEGRATED: f64 = 5.0;
 const CAUSE: &str = "the time asked for is long beside the time between events";
 
 /// Adds the runs of `batch` to the means of these measures.
-pub(crate) fn run(
-    network: &Network,
-    measures: &[Measure],
+pub(crate) fn run<S: Subject>(
+    subject: &S,
+    measures: &[Measure<S::Reward>],
     batch: &Batch,
     log: &mut Log,
     means: &mut [Mean],
 ) -> Result<()> {
-    let mut walk = Walk::new(network);
+    let mut walk = subject.path();
     for (measure, mean) in measures.iter().zip(means) {
         for run in batch.runs.clone() {
             let path = || batch.stream(run, Purpose::Path);
@@ -38,12 +38,11 @@ pub(crate) fn run(
                 }
                 Measure::RateAt(ref reward, time) => {
                     walk.begin(path());
-                    is_down_at(&mut walk, log, time).map(|_| reward.in_state(walk.state))
+                    is_down_at(&mut walk, log, time).map(|_| walk.rate(reward))
                 }
                 Measure::RateBeforeFailure(ref reward, time) => {
                     walk.begin(path());
-                    survives(&mut walk, log, time)
-                        .map(|up| f64::from(up) * reward.in_state(walk.state))
+                    survives(&mut walk, log, time).map(|up| f64::from(up) * walk.rate(reward))
                 }
                 Measure::EarnedBy(ref reward, time) => {
                     walk.begin(path());
@@ -62,14 +61,14 @@ pub(crate) fn run(
     Ok(())
 }
 
-fn is_down_at(walk: &mut Walk, log: &mut Log, time: f64) -> Result<bool, Halt> {
+fn is_down_at(walk: &mut impl Path, log: &mut Log, time: f64) -> Result<bool, Halt> {
     while walk.moves_by(time) {
         walk.step(log)?;
     }
     Ok(walk.is_down())
 }
 
-fn survives(walk: &mut Walk, log: &mut Log, time: f64) -> Result<bool, Halt> {
+fn survives(walk: &mut impl Path, log: &mut Log, time: f64) -> Result<bool, Halt> {
     while !walk.is_down() && walk.moves_by(time) {
         walk.step(log)?;
     }
@@ -78,12 +77,13 @@ fn survives(walk: &mut Walk, log: &mut Log, time: f64) -> Result<bool, Halt> {
 
 /// The integral of `exp(-s*t)` over the time up. One look at the path, an exponential `delay`
 /// after the integrated part, stands for the endless tail without bias.
-fn discounted_uptime(walk: &mut Walk, log: &mut Log, s: f64, delay: f64) -> Result<f64, Halt> {
+fn discounted_uptime(walk: &mut impl Path, log: &mut Log, s: f64, delay: f64) -> Result<f64, Halt> {
     let end = INTEGRATED / s;
     let mut lost = 0.0;
     loop {
         if walk.is_down() {
-            lost -= (-s * walk.time).exp() * (-s * walk.sojourn_time.min(end - walk.time)).exp_m1();
+            lost -= (-s * walk.time()).exp()
+                * (-s * walk.sojourn_time().min(end - walk.time())).exp_m1();
         }
         if !walk.moves_by(end) {
             break;
@@ -97,33 +97,33 @@ fn discounted_uptime(walk: &mut Walk, log: &mut Log, s: f64, delay: f64) -> Resu
 }
 
 /// What is earned between two times, discounted at `rate`. The walk is at the first.
-fn earned(
-    walk: &mut Walk,
+fn earned<P: Path>(
+    walk: &mut P,
     log: &mut Log,
-    reward: &Reward,
+    reward: &P::Reward,
     [start, end]: [f64; 2],
     rate: f64,
 ) -> Result<f64, Halt> {
     let mut total = 0.0;
     loop {
-        let (state, from) = (walk.state, walk.time.max(start));
-        let stay = ((walk.time + walk.sojourn_time).min(end) - from).max(0.0);
+        let from = walk.time().max(start);
+        let stay = ((walk.time() + walk.sojourn_time()).min(end) - from).max(0.0);
         let worth = if rate > 0.0 { -(-rate * stay).exp_m1() / rate } else { stay };
-        total += reward.in_state(state) * (-rate * from).exp() * worth;
+        total += walk.rate(reward) * (-rate * from).exp() * worth;
         if !walk.moves_by(end) {
             return Ok(total);
         }
-        let place = walk.step(log)?;
-        total += reward.on_move(state, place) * (-rate * walk.time).exp();
+        walk.step(log)?;
+        total += walk.amount(reward) * (-rate * walk.time()).exp();
     }
 }
 
 /// All that is ever earned, discounted at `rate`. What is earned without discount in an exponential
 /// `delay` after the integrated part stands for the endless tail without bias.
-fn discounted(
-    walk: &mut Walk,
+fn discounted<P: Path>(
+    walk: &mut P,
     log: &mut Log,
-    reward: &Reward,
+    reward: &P::Reward,
     rate: f64,
     delay: f64,
 ) -> Result<f64, Halt> {

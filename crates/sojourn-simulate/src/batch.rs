@@ -4,12 +4,12 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
+use sojourn_source::Result;
 use sojourn_source::progress::Watch;
-use sojourn_source::{Cause, Error, Result};
 
 use crate::Settings;
+use crate::log::Log;
 use crate::random::{Purpose, Stream, stream};
-use crate::walk::{Halt, Log};
 
 /// Enough for the spread of their means to be known within 5%, and for any number of threads.
 const BATCHES: u64 = 200;
@@ -63,21 +63,4 @@ pub(crate) fn in_parallel<T: Send>(
         })
     };
     batches.par_iter().filter_map(attempt).collect::<Vec<_>>().into_iter().collect()
-}
-
-impl Halt {
-    /// The error for this halt, given the likely `cause` of running out of events.
-    pub fn explain(self, cause: &str) -> Error {
-        match self {
-            Self::OutOfEvents => Cause::TooManyEvents
-                .error(format!("the simulation needs too many events: {cause}"))
-                .help("use `solve`, which does not wait for events, or ask for fewer runs"),
-            Self::TooOld => Cause::TooLarge
-                .error("a clock under minimal repair has outlived nearly every duration of its law")
-                .help("restart it sooner, or give it a `weibull` or `failure_rate` law"),
-            Self::TimeStandsStill => Cause::TooLarge
-                .error("time stands still: clocks of duration 0 fire over and over")
-                .help("give one clock of the loop a positive duration"),
-        }
-    }
 }

@@ -21,26 +21,32 @@
 //! # Ok::<(), sojourn_source::Error>(())
 //! ```
 
+mod assembly;
 mod at_time;
 mod batch;
 mod classes;
+mod joint_walk;
 mod law;
+mod log;
 mod long_run;
 mod measure;
 mod network;
 mod passage;
+mod quantile;
 mod random;
 mod sample;
 mod settings;
 mod simulation;
 mod statistics;
+mod subject;
 mod system;
 mod tails;
 mod walk;
 
+pub use assembly::{Assembly, Decision, JointReward};
 pub use law::Law;
 pub use measure::{Measure, Reward};
 pub use sample::{Caveat, Estimate, Sample};
 pub use settings::Settings;
-pub use simulation::simulate;
+pub use simulation::{simulate, simulate_parts};
 pub use system::{Memory, State, System, Tie, Transition, Trigger};

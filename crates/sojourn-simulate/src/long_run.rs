@@ -11,12 +11,11 @@ use std::collections::BTreeMap;
 use sojourn_source::{Cause, Result};
 
 use crate::batch::{Batch, in_parallel};
-use crate::classes::ClosedClasses;
-use crate::network::Network;
+use crate::log::{Halt, Log};
 use crate::random::{Purpose, uniform};
 use crate::statistics::Mean;
-use crate::walk::{Halt, Log, Walk};
-use crate::{Measure, Reward, Tie};
+use crate::subject::{Path, Subject};
+use crate::{Measure, Tie};
 
 /// A batch watches a class for about this many events per run, within the bounds below.
 const EVENTS_PER_RUN: u64 = 200;
@@ -35,50 +34,49 @@ const NO_ENTRY: &str = "the system takes too long to reach the states that it st
 const TOO_LONG: &str = "its long run has too many fates, or time scales too far apart";
 
 /// The runs of one batch that entered one class.
-struct Arrivals<'a> {
+struct Arrivals<P> {
     count: u64,
     first_run: u64,
-    first_walk: Walk<'a>,
+    first_walk: P,
 }
 
-#[derive(Default)]
-pub(crate) struct LongRun<'a> {
+pub(crate) struct LongRun<'a, S: Subject + 'a> {
     /// Each with the index of its measure.
-    rewards: Vec<(usize, &'a Reward)>,
+    rewards: Vec<(usize, &'a S::Reward)>,
     /// By batch and class.
-    arrivals: Vec<BTreeMap<usize, Arrivals<'a>>>,
+    arrivals: Vec<BTreeMap<S::Class, Arrivals<S::Path<'a>>>>,
     /// How long each class is watched.
-    watches: Vec<Mean>,
+    watches: BTreeMap<S::Class, Mean>,
     /// A tie met on the way into a class.
     pub tie: Option<Tie>,
 }
 
-impl<'a> LongRun<'a> {
+impl<'a, S: Subject> LongRun<'a, S> {
     pub fn new(
-        network: &'a Network<'a>,
-        measures: &'a [Measure],
+        subject: &'a S,
+        measures: &'a [Measure<S::Reward>],
         batches: &[Batch],
     ) -> Result<Self> {
         let rewards = measures.iter().enumerate().filter_map(|(at, measure)| match measure {
             Measure::Average(reward) => Some((at, reward)),
             _ => None,
         });
-        let mut this = Self { rewards: rewards.collect(), ..Self::default() };
+        let (arrivals, watches, tie) = Default::default();
+        let mut this = Self { rewards: rewards.collect(), arrivals, watches, tie };
         if this.rewards.is_empty() {
             return Ok(this);
         }
-        let classes = ClosedClasses::new(&network.successors(|_| false));
         let surveys = in_parallel(batches, |batch| {
             let mut log = batch.log();
-            let arrivals =
-                arrive(network, &classes, batch, &mut log).map_err(|h| h.explain(NO_ENTRY))?;
+            let arrivals = arrive(subject, batch, &mut log).map_err(|h| h.explain(NO_ENTRY))?;
             let pilots = arrivals.values().map(|arrivals| pilot(arrivals, batch, &mut log));
             let times: Result<Vec<f64>, Halt> = pilots.collect();
             Ok((times.map_err(|halt| halt.explain(TOO_LONG))?, arrivals, log.tie))
         })?;
-        this.watches = vec![Mean::default(); classes.members.len()];
         for (times, arrivals, tie) in surveys {
-            arrivals.keys().zip(times).for_each(|(&class, t)| this.watches[class].add(t, 1.0));
+            arrivals.keys().zip(times).for_each(|(class, time)| {
+                this.watches.entry(class.clone()).or_default().add(time, 1.0)
+            });
             this.arrivals.push(arrivals);
             this.tie = this.tie.or(tie);
         }
@@ -94,7 +92,7 @@ impl<'a> LongRun<'a> {
         means: &mut [Mean],
         drifts: &mut [Mean],
     ) -> Result<()> {
-        for (&class, arrivals) in self.arrivals.get(batch.index).into_iter().flatten() {
+        for (class, arrivals) in self.arrivals.get(batch.index).into_iter().flatten() {
             let [early, late] = self.halves(arrivals, self.watches[class].value(), batch, log)?;
             for ((&(at, _), early), late) in self.rewards.iter().zip(early).zip(late) {
                 means[at].add(early / 2.0 + late / 2.0, arrivals.count as f64);
@@ -107,7 +105,7 @@ impl<'a> LongRun<'a> {
     /// The averages over the two halves of a watch of length `time`.
     fn halves(
         &self,
-        arrivals: &Arrivals,
+        arrivals: &Arrivals<S::Path<'a>>,
         time: f64,
         batch: &Batch,
         log: &mut Log,
@@ -121,7 +119,7 @@ impl<'a> LongRun<'a> {
         // A pilot measures no time in an absorbing state, where any length will do.
         let time = if time > 0.0 { time } else { 1.0 };
         let phase = uniform(&mut batch.stream(arrivals.first_run, Purpose::Observation));
-        let mut remaining = walk.sojourn_time;
+        let mut remaining = walk.sojourn_time();
         let mut watch = |time| {
             self.watch(&mut walk, &mut remaining, time, log).map_err(|halt| halt.explain(TOO_LONG))
         };
@@ -132,47 +130,44 @@ impl<'a> LongRun<'a> {
     /// The averages over the next `time`. `remaining` is what is left of the current sojourn.
     fn watch(
         &self,
-        walk: &mut Walk,
+        walk: &mut S::Path<'a>,
         remaining: &mut f64,
         time: f64,
         log: &mut Log,
     ) -> Result<Vec<f64>, Halt> {
         // Earnings are counted beyond the first state's, so that a constant comes out exactly.
-        let mut sums: Vec<_> =
-            self.rewards.iter().map(|&(_, r)| (r, r.in_state(walk.state), 0.0)).collect();
+        let mut sums: Vec<_> = self.rewards.iter().map(|&(_, r)| (r, walk.rate(r), 0.0)).collect();
         let mut left = time;
         while *remaining <= left {
-            let state = walk.state;
-            let place = walk.step(log)?;
             for (reward, base, sum) in &mut sums {
-                *sum +=
-                    *remaining * (reward.in_state(state) - *base) + reward.on_move(state, place);
+                *sum += *remaining * (walk.rate(reward) - *base);
             }
+            walk.step(log)?;
+            sums.iter_mut().for_each(|(reward, _, sum)| *sum += walk.amount(reward));
             left -= *remaining;
-            *remaining = walk.sojourn_time;
+            *remaining = walk.sojourn_time();
         }
         *remaining -= left;
-        let average = |(reward, base, sum): (&Reward, f64, f64)| {
-            base + (sum + left * (reward.in_state(walk.state) - base)) / time
+        let average = |(reward, base, sum): (&S::Reward, f64, f64)| {
+            base + (sum + left * (walk.rate(reward) - base)) / time
         };
         Ok(sums.into_iter().map(average).collect())
     }
 }
 
-fn arrive<'a>(
-    network: &'a Network<'a>,
-    classes: &ClosedClasses,
+fn arrive<'a, S: Subject>(
+    subject: &'a S,
     batch: &Batch,
     log: &mut Log,
-) -> Result<BTreeMap<usize, Arrivals<'a>>, Halt> {
+) -> Result<BTreeMap<S::Class, Arrivals<S::Path<'a>>>, Halt> {
     let mut arrivals = BTreeMap::new();
-    let mut walk = Walk::new(network);
+    let mut walk = subject.path();
     for run in batch.runs.clone() {
         walk.begin(batch.stream(run, Purpose::Path));
         let class = loop {
-            match classes.of[walk.state] {
+            match walk.class() {
                 Some(class) => break class,
-                None if walk.sojourn_time.is_finite() => walk.step(log)?,
+                None if walk.sojourn_time().is_finite() => walk.step(log)?,
                 None => return Err(Halt::OutOfEvents),
             };
         };
@@ -183,16 +178,16 @@ fn arrive<'a>(
 }
 
 /// About how long the events that `batch` is to watch will take.
-fn pilot(arrivals: &Arrivals, batch: &Batch, log: &mut Log) -> Result<f64, Halt> {
+fn pilot(arrivals: &Arrivals<impl Path>, batch: &Batch, log: &mut Log) -> Result<f64, Halt> {
     let events = batch.size().saturating_mul(EVENTS_PER_RUN).clamp(MIN_EVENTS, MAX_EVENTS);
     let mut walk = arrivals.first_walk.clone();
-    walk.stream = batch.stream(arrivals.first_run, Purpose::Pilot);
+    walk.draw_from(batch.stream(arrivals.first_run, Purpose::Pilot));
     let mut time = 0.0;
     for _ in 0..events / WATCH_PER_PILOT {
-        if walk.sojourn_time.is_infinite() {
+        if walk.sojourn_time().is_infinite() {
             break;
         }
-        time += walk.sojourn_time;
+        time += walk.sojourn_time();
         walk.step(log)?;
     }
     Ok(time * WATCH_PER_PILOT as f64)

@@ -2,12 +2,13 @@
 
 use sojourn_source::{Cause, Result};
 
+use crate::subject::{Bounds, Range, Subject};
 use crate::{State, System};
 
 /// A mean that simulation estimates. `T` is the time of first arrival in a `down` state.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub enum Measure {
+pub enum Measure<R = Reward> {
     /// The mean of `T` to this power.
     Moment(u32),
     /// The mean of `exp(-s*T)`, for `s` ≥ 0. At 0 it is the probability of ever failing.
@@ -21,19 +22,21 @@ pub enum Measure {
     /// The Laplace transform of the availability, for `s` > 0.
     AvailabilityTransform(f64),
     /// The reward earned until `T`, that of the move into `down` included.
-    Total(Reward),
+    Total(R),
     /// The reward per unit time in the long run.
-    Average(Reward),
+    Average(R),
     /// What states earn per unit time, at this time.
-    RateAt(Reward, f64),
+    RateAt(R, f64),
     /// The same, but nothing from `T` on.
-    RateBeforeFailure(Reward, f64),
+    RateBeforeFailure(R, f64),
     /// The reward earned up to this time, with what falls on it.
-    EarnedBy(Reward, f64),
+    EarnedBy(R, f64),
     /// The reward for all time, weighted by `exp(-r*t)`, for `r` > 0.
-    Discounted(Reward, f64),
-    /// The mean of `T` to this power if the state at `T` is marked, and of 0 if not.
-    EndingIn(Vec<bool>, u32),
+    Discounted(R, f64),
+    /// The mean of `T` to this power if the state at `T` earns anything, and of 0 if not.
+    EndingIn(R, u32),
+    /// The least time that `T` does not pass with this probability, which is between 0 and 1.
+    Quantile(f64),
 }
 
 /// Earnings for time and for moves. Entries missing from the end of a list are 0.
@@ -73,14 +76,7 @@ impl Reward {
         self.per_transition.iter().flatten()
     }
 
-    /// Bounds on what is earned in a `time`.
-    fn range(&self, system: &System, time: f64) -> [f64; 2] {
-        let rates = (0..system.states.len()).map(|state| time * self.in_state(state));
-        let low = rates.clone().fold(f64::INFINITY, f64::min);
-        opened([low, rates.fold(f64::NEG_INFINITY, f64::max)], self.on_moves().copied())
-    }
-
-    fn fits(&self, system: &System) -> bool {
+    pub(crate) fn fits(&self, system: &System) -> bool {
         let mut rows = self.per_transition.iter().zip(&system.states);
         self.per_state.len().max(self.per_transition.len()) <= system.states.len()
             && rows.all(|(row, state)| row.len() <= state.transitions.len())
@@ -89,15 +85,51 @@ impl Reward {
 }
 
 /// `range`, opened to infinity on each side that one of `amounts` pushes towards.
-pub(crate) fn opened(range: [f64; 2], amounts: impl Iterator<Item = f64>) -> [f64; 2] {
-    amounts.fold(range, |[low, high], amount| {
-        let low = if amount < 0.0 { f64::NEG_INFINITY } else { low };
-        [low, if amount > 0.0 { f64::INFINITY } else { high }]
-    })
+fn opened([low, high]: Range, [least, greatest]: Range) -> Range {
+    [
+        if least < 0.0 { f64::NEG_INFINITY } else { low },
+        if greatest > 0.0 { f64::INFINITY } else { high },
+    ]
 }
 
-impl Measure {
-    pub(crate) fn check(&self, system: &System) -> Result<()> {
+impl Bounds {
+    /// Bounds on what is earned in a `time`.
+    fn over(&self, time: f64) -> Range {
+        opened(self.per_time.map(|rate| time * rate), self.per_move)
+    }
+
+    /// Bounds on what is earned in any time.
+    pub fn endless(&self) -> Range {
+        opened(opened([0.0; 2], self.per_time), self.per_move)
+    }
+}
+
+impl<R> Measure<R> {
+    /// The same measure of what `convert` makes of its reward.
+    ///
+    /// # Errors
+    ///
+    /// That of `convert`.
+    pub fn with_reward<S>(&self, convert: impl FnOnce(&R) -> Result<S>) -> Result<Measure<S>> {
+        Ok(match *self {
+            Self::Moment(order) => Measure::Moment(order),
+            Self::Transform(s) => Measure::Transform(s),
+            Self::Reliability(time) => Measure::Reliability(time),
+            Self::ReliabilityTransform(s) => Measure::ReliabilityTransform(s),
+            Self::Availability(time) => Measure::Availability(time),
+            Self::AvailabilityTransform(s) => Measure::AvailabilityTransform(s),
+            Self::Quantile(level) => Measure::Quantile(level),
+            Self::Total(ref it) => Measure::Total(convert(it)?),
+            Self::Average(ref it) => Measure::Average(convert(it)?),
+            Self::RateAt(ref it, time) => Measure::RateAt(convert(it)?, time),
+            Self::RateBeforeFailure(ref it, time) => Measure::RateBeforeFailure(convert(it)?, time),
+            Self::EarnedBy(ref it, time) => Measure::EarnedBy(convert(it)?, time),
+            Self::Discounted(ref it, rate) => Measure::Discounted(convert(it)?, rate),
+            Self::EndingIn(ref it, order) => Measure::EndingIn(convert(it)?, order),
+        })
+    }
+
+    pub(crate) fn check(&self, subject: &impl Subject<Reward = R>) -> Result<()> {
         let nonnegative = |x: &f64| *x >= 0.0 && x.is_finite();
         let need = match self {
             Self::Reliability(t)
@@ -118,16 +150,17 @@ impl Measure {
             Self::Discounted(_, rate) if !(*rate > 0.0 && rate.is_normal()) => {
                 "a finite, positive rate of discount"
             }
-            Self::EndingIn(marks, _) if marks.len() != system.states.len() => {
-                "a mark for each state"
+            Self::Quantile(level) if !(*level > 0.0 && *level < 1.0) => {
+                "a probability between 0 and 1 for a quantile"
             }
-            Self::Total(reward)
+            Self::EndingIn(reward, _)
+            | Self::Total(reward)
             | Self::Average(reward)
             | Self::RateAt(reward, _)
             | Self::RateBeforeFailure(reward, _)
             | Self::EarnedBy(reward, _)
             | Self::Discounted(reward, _)
-                if !reward.fits(system) =>
+                if !subject.fits(reward) =>
             {
                 "finite rewards, on states and transitions that exist"
             }
@@ -137,36 +170,33 @@ impl Measure {
     }
 
     /// Bounds on what one run can give.
-    pub(crate) fn range(&self, system: &System) -> [f64; 2] {
+    pub(crate) fn range(&self, subject: &impl Subject<Reward = R>) -> Range {
+        let bounds = |reward| subject.bounds(reward, None);
         match self {
             Self::Moment(0) => [1.0, 1.0],
-            Self::Moment(_) => [0.0, f64::INFINITY],
-            Self::Transform(_) | Self::Reliability(_) | Self::Availability(_) => [0.0, 1.0],
+            Self::Transform(_)
+            | Self::Reliability(_)
+            | Self::Availability(_)
+            | Self::EndingIn(_, 0) => [0.0, 1.0],
+            Self::Moment(_) | Self::EndingIn(..) | Self::Quantile(_) => [0.0, f64::INFINITY],
             Self::ReliabilityTransform(s) | Self::AvailabilityTransform(s) => [0.0, 1.0 / s.abs()],
-            Self::Total(reward) => {
-                opened([0.0, 0.0], reward.per_state.iter().chain(reward.on_moves()).copied())
-            }
-            Self::Average(reward) => reward.range(system, 1.0),
-            Self::RateAt(reward, _) => reward.range(system, 1.0),
+            Self::Total(reward) => bounds(reward).endless(),
+            Self::Average(reward) | Self::RateAt(reward, _) => bounds(reward).over(1.0),
             Self::RateBeforeFailure(reward, _) => {
-                let [low, high] = reward.range(system, 1.0);
+                let [low, high] = bounds(reward).over(1.0);
                 [low.min(0.0), high.max(0.0)]
             }
-            Self::EarnedBy(reward, time) => reward.range(system, *time),
-            Self::Discounted(reward, rate) => reward.range(system, 1.0 / rate),
-            Self::EndingIn(_, 0) => [0.0, 1.0],
-            Self::EndingIn(..) => [0.0, f64::INFINITY],
+            Self::EarnedBy(reward, time) => bounds(reward).over(*time),
+            Self::Discounted(reward, rate) => bounds(reward).over(1.0 / rate),
         }
     }
 
     /// Whether one long run before the first failure can outweigh all others.
-    pub(crate) fn grows_with_life(&self) -> bool {
+    pub(crate) fn grows_with_life(&self, subject: &impl Subject<Reward = R>) -> bool {
         match *self {
             Self::Moment(order) => order > 0,
             Self::ReliabilityTransform(s) => s == 0.0,
-            Self::Total(ref reward) => {
-                reward.per_state.iter().chain(reward.on_moves()).any(|&it| it != 0.0)
-            }
+            Self::Total(_) => self.range(subject) != [0.0; 2],
             _ => false,
         }
     }

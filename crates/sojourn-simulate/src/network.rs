@@ -2,6 +2,7 @@
 
 use sojourn_source::{Cause, Result};
 
+use crate::classes::{ClosedClasses, flood, reversed};
 use crate::law::Sampler;
 use crate::random::Choice;
 use crate::{State, System, Trigger};
@@ -10,6 +11,10 @@ pub(crate) struct Network<'a> {
     pub system: &'a System,
     pub samplers: Vec<Sampler>,
     pub nodes: Vec<Node>,
+    pub classes: ClosedClasses,
+    /// For each state, whether a down state can follow.
+    pub can_fail: Vec<bool>,
+    pub may_escape: bool,
 }
 
 /// The transitions of a state, by trigger. A choice holds places among those transitions.
@@ -33,25 +38,34 @@ impl<'a> Network<'a> {
         exists("state", system.start, system.states.len())?;
         let samplers = system.clocks.iter().map(Sampler::new).collect::<Result<Vec<_>>>()?;
         let nodes = system.states.iter().map(|state| Node::new(state, system, &samplers));
-        Ok(Self { system, nodes: nodes.collect::<Result<_>>()?, samplers })
-    }
-
-    /// The places of the transitions out of `state` whose rate or probability is not 0.
-    pub fn moves(&self, state: usize) -> impl Iterator<Item = usize> {
-        let node = &self.nodes[state];
-        node.rates.items().chain(node.clocks.iter().flat_map(|c| c.outcomes.items())).copied()
-    }
-
-    /// The states that follow each state, with none after those where walks `stop`.
-    pub fn successors(&self, stop: impl Fn(&State) -> bool) -> Vec<Vec<usize>> {
-        let after = |(index, state): (usize, &State)| {
-            self.moves(index).filter(|_| !stop(state)).map(|at| state.transitions[at].to).collect()
+        let nodes: Vec<Node> = nodes.collect::<Result<_>>()?;
+        let after = |(node, state): (&Node, &State)| {
+            node.moves().map(|place| state.transitions[place].to).collect()
         };
-        self.system.states.iter().enumerate().map(after).collect()
+        let mut graph: Vec<Vec<usize>> = nodes.iter().zip(&system.states).map(after).collect();
+        let (classes, backward) = (ClosedClasses::new(&graph), reversed(&graph));
+        let mut can_fail = vec![false; nodes.len()];
+        for down in (0..nodes.len()).filter(|&state| system.states[state].down) {
+            flood(&backward, down, &mut can_fail);
+            graph[down].clear();
+        }
+        let until_failure = flood(&graph, system.start, &mut vec![false; nodes.len()]);
+        let may_escape = until_failure.iter().any(|&state| !can_fail[state]);
+        Ok(Self { system, samplers, nodes, classes, can_fail, may_escape })
+    }
+
+    /// The states of a closed `class`, or else all.
+    pub fn states(&self, class: Option<usize>) -> Vec<usize> {
+        class.map_or_else(|| (0..self.nodes.len()).collect(), |it| self.classes.members[it].clone())
     }
 }
 
 impl Node {
+    /// The places of the transitions whose rate or probability is not 0.
+    pub fn moves(&self) -> impl Iterator<Item = usize> {
+        self.rates.items().chain(self.clocks.iter().flat_map(|it| it.outcomes.items())).copied()
+    }
+
     fn new(state: &State, system: &System, samplers: &[Sampler]) -> Result<Self> {
         let mut rates = Choice::new();
         let mut clocks: Vec<Running> = Vec::new();

@@ -1,15 +1,15 @@
 //! Measures of the time to first failure, all read from the same paths.
 
+use std::collections::BTreeMap;
+
 use sojourn_source::{Cause, Result};
 
+use crate::Measure;
 use crate::batch::Batch;
-use crate::classes::{ClosedClasses, flood, reversed};
-use crate::measure::opened;
-use crate::network::Network;
+use crate::log::{Halt, Log};
 use crate::random::Purpose;
 use crate::statistics::Mean;
-use crate::walk::{Halt, Log, Walk, no_later};
-use crate::{Measure, Reward};
+use crate::subject::{Path, Subject, no_later};
 
 /// `exp(-x)` counts as 0 beyond this `x`, where it is under 5e-18.
 const NEGLIGIBLE: f64 = 40.0;
@@ -17,17 +17,16 @@ const NEGLIGIBLE: f64 = 40.0;
 const CAUSE: &str = "failure is too rare, or the clocks never allow it";
 
 /// A measure, as a function of a path up to its first failure.
-enum Reading<'a> {
+enum Reading<'a, R> {
     Power(u32),
     Discount(f64),
     DiscountedLife(f64),
     Survival(f64),
-    EndingIn(&'a [bool], u32),
-    /// With what a path goes on to earn in each closed class.
-    Total(&'a Reward, Vec<f64>),
+    EndingIn(&'a R, u32),
+    Total(&'a R),
 }
 
-impl Reading<'_> {
+impl<R> Reading<'_, R> {
     /// The time beyond which a failure is as good as none.
     fn horizon(&self) -> f64 {
         match *self {
@@ -37,127 +36,110 @@ impl Reading<'_> {
             Self::Survival(time) => time,
         }
     }
-}
 
-pub(crate) struct Passage<'a> {
-    network: &'a Network<'a>,
-    /// Each with the index of its measure.
-    readings: Vec<(usize, Reading<'a>)>,
-    horizon: f64,
-    can_fail: Vec<bool>,
-    classes: ClosedClasses,
-    /// Whether the diagram has a way from the start to a state that cannot fail.
-    pub may_escape: bool,
-}
-
-impl<'a> Passage<'a> {
-    pub fn new(network: &'a Network<'a>, measures: &'a [Measure]) -> Self {
-        let states = &network.system.states;
-        let graph = network.successors(|state| state.down);
-        let backward = reversed(&graph);
-        let mut can_fail = vec![false; states.len()];
-        for down in (0..states.len()).filter(|&state| states[state].down) {
-            flood(&backward, down, &mut can_fail);
+    /// Its value at the end of `walk`, which has `earned` so much.
+    fn read(&self, walk: &impl Path<Reward = R>, earned: f64) -> f64 {
+        // Each reading keeps to its own horizon, however far the others took the walk.
+        let failed = walk.is_down() && no_later(walk.time(), self.horizon());
+        let life = if failed { walk.time() } else { f64::INFINITY };
+        match self {
+            Self::Power(order) => life.powf(f64::from(*order)),
+            Self::Discount(s) if failed => (-s * life).exp(),
+            Self::DiscountedLife(s) => -(-s * life).exp_m1() / s,
+            Self::Survival(_) => f64::from(!failed),
+            Self::EndingIn(marks, order) if failed && walk.rate(marks) != 0.0 => {
+                life.powf(f64::from(*order))
+            }
+            Self::Discount(_) | Self::EndingIn(..) => 0.0,
+            Self::Total(_) => earned,
         }
-        let reachable = flood(&graph, network.system.start, &mut vec![false; states.len()]);
-        let may_escape = reachable.iter().any(|&state| !can_fail[state]);
-        let classes = ClosedClasses::new(&graph);
-        let reading = |measure: &'a Measure| match *measure {
+    }
+}
+
+pub(crate) struct Passage<'a, S: Subject> {
+    subject: &'a S,
+    /// Each with the index of its measure.
+    readings: Vec<(usize, Reading<'a, S::Reward>)>,
+    rewards: Vec<(usize, &'a S::Reward)>,
+    horizon: f64,
+    keeps_lives: bool,
+}
+
+impl<'a, S: Subject> Passage<'a, S> {
+    pub fn new(subject: &'a S, measures: &'a [Measure<S::Reward>]) -> Self {
+        let reading = |measure: &'a Measure<S::Reward>| match *measure {
             Measure::Moment(order) => Some(Reading::Power(order)),
             Measure::Transform(s) => Some(Reading::Discount(s)),
-            Measure::ReliabilityTransform(0.0) => Some(Reading::Power(1)),
+            Measure::ReliabilityTransform(0.0) | Measure::Quantile(_) => Some(Reading::Power(1)),
             Measure::ReliabilityTransform(s) => Some(Reading::DiscountedLife(s)),
             Measure::Reliability(time) => Some(Reading::Survival(time)),
             Measure::EndingIn(ref marks, order) => Some(Reading::EndingIn(marks, order)),
-            Measure::Total(ref reward) => {
-                let endless = classes.members.iter().map(|c| endless_total(network, reward, c));
-                Some(Reading::Total(reward, endless.collect()))
-            }
+            Measure::Total(ref reward) => Some(Reading::Total(reward)),
             _ => None,
         };
         let readings: Vec<_> =
             measures.iter().enumerate().filter_map(|(at, m)| Some((at, reading(m)?))).collect();
-        let horizon = readings.iter().map(|(_, reading)| reading.horizon()).fold(0.0, f64::max);
-        Self { network, readings, horizon, can_fail, classes, may_escape }
-    }
-
-    /// Adds the runs of `batch` to the means of the measures that are read here.
-    pub fn run(&self, batch: &Batch, log: &mut Log, means: &mut [Mean]) -> Result<()> {
-        if self.readings.is_empty() {
-            return Ok(());
-        }
-        let rewards = self.readings.iter().filter_map(|(at, reading)| match reading {
-            Reading::Total(reward, _) => Some((*at, *reward)),
+        let rewards = readings.iter().filter_map(|(at, reading)| match reading {
+            Reading::Total(reward) => Some((*at, *reward)),
             _ => None,
         });
-        let rewards: Vec<_> = rewards.collect();
-        let mut earned = vec![0.0; means.len()];
-        let mut walk = Walk::new(self.network);
-        for run in batch.runs.clone() {
+        let horizon = readings.iter().map(|(_, reading)| reading.horizon()).fold(0.0, f64::max);
+        let keeps_lives = measures.iter().any(|it| matches!(it, Measure::Quantile(_)));
+        Self { subject, rewards: rewards.collect(), readings, horizon, keeps_lives }
+    }
+
+    /// Adds the runs of `batch` to the means of the measures that are read here. Gives each run's
+    /// time to failure, if a quantile needs them.
+    pub fn run(&self, batch: &Batch, log: &mut Log, means: &mut [Mean]) -> Result<Vec<f64>> {
+        let (mut earned, mut lives) = (vec![0.0; means.len()], Vec::new());
+        let (mut walk, mut endless) = (self.subject.path(), BTreeMap::new());
+        for run in batch.runs.clone().take_while(|_| !self.readings.is_empty()) {
             walk.begin(batch.stream(run, Purpose::Path));
             earned.fill(0.0);
-            self.follow(&mut walk, log, &rewards, &mut earned).map_err(|h| h.explain(CAUSE))?;
+            self.follow(&mut walk, log, &mut earned).map_err(|halt| halt.explain(CAUSE))?;
+            for &(at, reward) in self.rewards.iter().filter(|_| !walk.is_down()) {
+                earned[at] += walk.class().map_or(f64::NAN, |class| {
+                    *endless
+                        .entry((at, class))
+                        .or_insert_with_key(|(_, class)| self.endless_total(reward, class))
+                });
+            }
             for (at, reading) in &self.readings {
-                let value = self.read(reading, &walk, earned[*at]);
-                if !value.is_finite() && self.can_fail[walk.state] {
+                let value = reading.read(&walk, earned[*at]);
+                if !value.is_finite() && walk.can_fail() {
                     return Err(Cause::TooLarge
                         .error("a simulated value is too large for floating point")
                         .help("use `solve`, or a larger unit of time"));
                 }
                 means[*at].add(value, 1.0);
             }
+            lives.extend(self.keeps_lives.then(|| Reading::Power(1).read(&walk, 0.0)));
         }
-        Ok(())
+        Ok(lives)
     }
 
     /// Walks until failure, or until nothing that follows can matter.
     fn follow(
         &self,
-        walk: &mut Walk,
+        walk: &mut S::Path<'a>,
         log: &mut Log,
-        rewards: &[(usize, &Reward)],
         earned: &mut [f64],
     ) -> Result<(), Halt> {
-        while self.classes.of[walk.state].is_none()
-            && (self.can_fail[walk.state] || !rewards.is_empty())
+        while !walk.is_down()
+            && (walk.can_fail() || (!self.rewards.is_empty() && walk.class().is_none()))
             && walk.moves_by(self.horizon)
         {
-            let (state, sojourn_time) = (walk.state, walk.sojourn_time);
-            let place = walk.step(log)?;
-            for &(at, reward) in rewards {
-                earned[at] += sojourn_time * reward.in_state(state) + reward.on_move(state, place);
+            for &(at, reward) in &self.rewards {
+                earned[at] += walk.sojourn_time() * walk.rate(reward);
             }
+            walk.step(log)?;
+            self.rewards.iter().for_each(|&(at, reward)| earned[at] += walk.amount(reward));
         }
         Ok(())
     }
 
-    fn read(&self, reading: &Reading, walk: &Walk, earned: f64) -> f64 {
-        // Each reading keeps to its own horizon, however far the others took the walk.
-        let failed = walk.is_down() && no_later(walk.time, reading.horizon());
-        let life = if failed { walk.time } else { f64::INFINITY };
-        match reading {
-            Reading::Power(order) => life.powf(f64::from(*order)),
-            Reading::Discount(s) if failed => (-s * life).exp(),
-            Reading::Discount(_) => 0.0,
-            Reading::DiscountedLife(s) => -(-s * life).exp_m1() / s,
-            Reading::Survival(_) => f64::from(!failed),
-            Reading::EndingIn(marks, order) if failed && marks[walk.state] => {
-                life.powf(f64::from(*order))
-            }
-            Reading::EndingIn(..) => 0.0,
-            Reading::Total(..) if failed => earned,
-            Reading::Total(_, endless) => {
-                earned + self.classes.of[walk.state].map_or(f64::NAN, |class| endless[class])
-            }
-        }
+    /// What staying in `class` for ever earns: 0, an infinity, or NaN if it both gains and loses.
+    fn endless_total(&self, reward: &S::Reward, class: &S::Class) -> f64 {
+        self.subject.bounds(reward, Some(class)).endless().iter().sum()
     }
-}
-
-/// What staying in `class` for ever earns: 0, an infinity, or NaN if it both gains and loses.
-fn endless_total(network: &Network, reward: &Reward, class: &[usize]) -> f64 {
-    let amounts = class.iter().flat_map(|&state| {
-        let on_moves = network.moves(state).map(move |place| reward.on_move(state, place));
-        on_moves.chain([reward.in_state(state)])
-    });
-    opened([0.0, 0.0], amounts).iter().sum()
 }

@@ -30,6 +30,11 @@ pub(crate) fn stream(seed: u64, run: u64, purpose: Purpose) -> Stream {
     Stream::new((u128::from(high) << 64) | u128::from(low))
 }
 
+/// A stream of its own, which starts where `stream` says.
+pub(crate) fn branched(stream: &mut Stream) -> Stream {
+    Stream::new(StandardUniform.sample(stream))
+}
+
 /// Uniform on [0, 1).
 pub(crate) fn uniform(stream: &mut Stream) -> f64 {
     StandardUniform.sample(stream)

@@ -26,6 +26,8 @@ pub enum Caveat {
     Unsettled,
     /// A clock has a tail so heavy that the runs may have missed the durations that matter.
     HeavyTail,
+    /// Too few runs failed on one side of a quantile.
+    FewBeyond,
 }
 
 impl fmt::Display for Caveat {
@@ -41,6 +43,9 @@ impl fmt::Display for Caveat {
             Self::HeavyTail => {
                 "a clock has a heavy tail, of which these runs see too little, \
                  so the interval may well miss the truth"
+            }
+            Self::FewBeyond => {
+                "few runs failed on one side of this quantile, so the interval may well miss it"
             }
             Self::Unsettled => "the long run had not settled; more runs make the paths longer",
         })

@@ -3,12 +3,16 @@
 use sojourn_source::{Cause, Result};
 
 use crate::batch::{Batch, in_parallel};
+use crate::joint_walk::Networks;
 use crate::long_run::LongRun;
 use crate::network::Network;
 use crate::passage::Passage;
 use crate::sample::Column;
 use crate::statistics::{Mean, spread, student};
-use crate::{Caveat, Measure, Sample, Settings, System, Tie, at_time, tails};
+use crate::subject::Subject;
+use crate::{
+    Assembly, Caveat, JointReward, Measure, Sample, Settings, System, Tie, at_time, quantile, tails,
+};
 
 /// How sure a drift must be before it is reported.
 const DRIFT_CONFIDENCE: f64 = 0.9999;
@@ -17,6 +21,7 @@ const DRIFT_CONFIDENCE: f64 = 0.9999;
 struct Findings {
     means: Vec<Mean>,
     drifts: Vec<Mean>,
+    lives: Vec<f64>,
     tie: Option<Tie>,
 }
 
@@ -36,6 +41,28 @@ pub fn simulate(
     settings: &Settings,
     progress: &(dyn Fn(u64) + Sync),
 ) -> Result<Sample> {
+    sample(&Network::new(system)?, measures, settings, progress)
+}
+
+/// The same for independent parts, whose joint states may be too many to list.
+///
+/// # Errors
+///
+/// As for [`simulate`].
+pub fn simulate_parts(
+    assembly: &Assembly,
+    measures: &[Measure<JointReward>],
+    settings: &Settings,
+    progress: &(dyn Fn(u64) + Sync),
+) -> Result<Sample> {
+    sample(&Networks::new(assembly)?, measures, settings, progress)
+}
+
+fn check<S: Subject>(
+    subject: &S,
+    measures: &[Measure<S::Reward>],
+    settings: &Settings,
+) -> Result<()> {
     if settings.runs < 2 {
         return Err(Cause::Invalid.error("a confidence interval needs at least 2 runs"));
     }
@@ -43,38 +70,57 @@ pub fn simulate(
         let most = settings.max_events;
         return Err(Cause::TooManyEvents.error(format!("past the limit of {most} runs")));
     }
-    let network = Network::new(system)?;
-    measures.iter().try_for_each(|measure| measure.check(system))?;
+    if settings.runs > quantile::MOST_RUNS
+        && measures.iter().any(|it| matches!(it, Measure::Quantile(_)))
+    {
+        let most = quantile::MOST_RUNS;
+        return Err(Cause::TooLarge
+            .error(format!("a quantile keeps every run, and so takes at most {most}")));
+    }
+    measures.iter().try_for_each(|measure| measure.check(subject))
+}
+
+fn sample<S: Subject>(
+    subject: &S,
+    measures: &[Measure<S::Reward>],
+    settings: &Settings,
+    progress: &(dyn Fn(u64) + Sync),
+) -> Result<Sample> {
+    check(subject, measures, settings)?;
     let batches = Batch::divide(settings);
-    let passage = Passage::new(&network, measures);
-    let long_run = LongRun::new(&network, measures, &batches)?;
+    let passage = Passage::new(subject, measures);
+    let long_run = LongRun::new(subject, measures, &batches)?;
     let findings = in_parallel(&batches, |batch| {
         let mut log = batch.log();
         let mut means = vec![Mean::default(); measures.len()];
         let mut drifts = means.clone();
-        passage.run(batch, &mut log, &mut means)?;
-        at_time::run(&network, measures, batch, &mut log, &mut means)?;
+        let lives = passage.run(batch, &mut log, &mut means)?;
+        at_time::run(subject, measures, batch, &mut log, &mut means)?;
         long_run.run(batch, &mut log, &mut means, &mut drifts)?;
         progress(batch.size());
-        Ok(Findings { means, drifts, tie: log.tie })
+        Ok(Findings { means, drifts, lives, tie: log.tie })
     })?;
 
     let sizes: Vec<f64> = batches.iter().map(|batch| batch.size() as f64).collect();
-    let column = |(at, measure): (usize, &Measure)| {
+    let column = |(at, measure): (usize, &Measure<S::Reward>)| {
+        if let Measure::Quantile(level) = *measure {
+            let lives: Vec<&[f64]> = findings.iter().map(|found| &found.lives[..]).collect();
+            return Ok(quantile::column(&lives, &sizes, level));
+        }
         let is_average = matches!(measure, Measure::Average(_));
         let paths = if is_average { batches.len() as f64 } else { settings.runs as f64 };
         let means = findings.iter().map(|found| found.means[at].value()).collect();
-        let range = measure.range(system);
+        let range = measure.range(subject);
         let mut column = Column::new(means, &sizes, range, paths);
         if column.value().is_nan() {
             return Err(Cause::Undefined
                 .error("a reward has no mean: its gains and losses are both unbounded")
                 .help("ask for the gains and the losses apart"));
         }
-        if passage.may_escape && measure.grows_with_life() && column.value().is_finite() {
+        if measure.grows_with_life(subject) && subject.may_escape() && column.value().is_finite() {
             column.caveats.push(Caveat::MayBeInfinite);
         }
-        if tails::are_too_heavy(system, measure, settings.runs) {
+        if tails::are_too_heavy(subject, measure, settings.runs) {
             column.caveats.push(Caveat::HeavyTail);
         }
         if is_drifting(&findings.iter().map(|found| found.drifts[at].value()).collect::<Vec<_>>()) {

@@ -1,5 +1,6 @@
 //! Whether a law's tail is too heavy for the normal law to describe a mean of so many runs.
 
+use crate::subject::Subject;
 use crate::{Law, Measure, System, Trigger};
 
 /// Cochran's rule (Sampling Techniques, §2.15): a sample should have this many times the square of
@@ -61,14 +62,20 @@ fn may_last(system: &System, clock: usize, until_down: bool) -> bool {
 }
 
 /// Whether `measure` grows with the duration of a clock that `runs` are too few for.
-pub(crate) fn are_too_heavy(system: &System, measure: &Measure, runs: u64) -> bool {
-    let until_down = measure.grows_with_life() || matches!(measure, Measure::EndingIn(_, 1..));
-    let is_heavy = |(clock, law): (usize, &Law)| {
-        let skewness = skewness(law);
-        skewness > LEAST_HEAVY
-            && (runs as f64) < RUNS_PER_SQUARED_SKEWNESS * skewness * skewness
-            && may_last(system, clock, until_down)
+pub(crate) fn are_too_heavy<S: Subject>(
+    subject: &S,
+    measure: &Measure<S::Reward>,
+    runs: u64,
+) -> bool {
+    let until_down =
+        measure.grows_with_life(subject) || matches!(measure, Measure::EndingIn(_, 1..));
+    let has_heavy = |system: &System| {
+        system.clocks.iter().map(skewness).enumerate().any(|(clock, skewness)| {
+            skewness > LEAST_HEAVY
+                && (runs as f64) < RUNS_PER_SQUARED_SKEWNESS * skewness * skewness
+                && may_last(system, clock, until_down)
+        })
     };
     (until_down || matches!(measure, Measure::Average(_)))
-        && system.clocks.iter().enumerate().any(is_heavy)
+        && subject.systems().iter().any(has_heavy)
 }

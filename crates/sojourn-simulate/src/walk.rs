@@ -1,32 +1,16 @@
 //! One path through a system: the rules of clocks, and nothing else.
 
+use crate::log::{Halt, Log};
 use crate::network::{Network, Node};
 use crate::random::{Stream, exponential};
-use crate::{Memory, Tie};
-
-/// Instants this close, relative to the durations that led to them, are one instant.
-const ROUNDING: f64 = 1e-12;
+use crate::subject::{Bounds, EMPTY, Path, ROUNDING, Subject, joined};
+use crate::{Memory, Reward, System, Tie};
 
 /// So many moves in a row at one instant are taken to go on for ever.
 const MAX_INSTANT_MOVES: usize = 1_000_000;
 
-/// Why a walk was given up.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Halt {
-    OutOfEvents,
-    TimeStandsStill,
-    /// A clock under minimal repair is so old that no longer life could be drawn.
-    TooOld,
-}
-
 /// About a millisecond of work.
 const EVENTS_PER_CHECKPOINT: u64 = 1 << 14;
-
-/// What the walks of a batch may still spend, and what they met.
-pub(crate) struct Log {
-    pub events_left: u64,
-    pub tie: Option<Tie>,
-}
 
 /// Clocks count down, so that their precision does not fall as a path grows long.
 #[derive(Clone, Copy, Default)]
@@ -45,12 +29,12 @@ struct Countdown {
 #[derive(Clone)]
 pub(crate) struct Walk<'a> {
     network: &'a Network<'a>,
-    pub stream: Stream,
+    stream: Stream,
     pub state: usize,
-    /// From entering the state to leaving it; infinite if nothing more happens.
-    pub sojourn_time: f64,
-    /// When the state was entered.
-    pub time: f64,
+    /// The state before, and the place among its transitions of the one taken.
+    pub last_move: (usize, usize),
+    sojourn_time: f64,
+    time: f64,
     /// The rounding error of `time`, as in Kahan's summation.
     excess: f64,
     /// The place among the running clocks of the one that ends the sojourn, unless a rate does.
@@ -63,12 +47,12 @@ pub(crate) struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    /// A walk that is yet to [`begin`](Self::begin).
     pub fn new(network: &'a Network<'a>) -> Self {
         Self {
             network,
             stream: Stream::new(0),
             state: network.system.start,
+            last_move: (0, 0),
             sojourn_time: 0.0,
             time: 0.0,
             excess: 0.0,
@@ -81,24 +65,17 @@ impl<'a> Walk<'a> {
         }
     }
 
-    pub fn begin(&mut self, stream: Stream) {
-        (self.stream, self.time, self.excess, self.instant_moves) = (stream, 0.0, 0.0, 0);
-        self.countdowns.fill(Countdown::default());
-        self.moves += 1;
-        self.enter(self.network.system.start);
+    /// The clock that ends the sojourn, if it may end at the same instant as another.
+    pub fn punctual_clock(&self) -> Option<usize> {
+        let running = &self.network.nodes[self.state].clocks[self.winner?];
+        running.can_tie.then_some(running.clock)
     }
 
-    pub fn is_down(&self) -> bool {
-        self.network.system.states[self.state].down
+    pub fn is_instant(&self) -> bool {
+        self.network.nodes[self.state].is_instant
     }
 
-    /// Whether the next move comes no later than `deadline`.
-    pub fn moves_by(&self, deadline: f64) -> bool {
-        self.sojourn_time.is_finite() && no_later(self.time + self.sojourn_time, deadline)
-    }
-
-    /// Ends the sojourn, which must be finite. Returns the place of the transition taken.
-    pub fn step(&mut self, log: &mut Log) -> Result<usize, Halt> {
+    fn advance(&mut self, log: &mut Log) -> Result<(), Halt> {
         log.events_left = log.events_left.checked_sub(1).ok_or(Halt::OutOfEvents)?;
         if log.events_left.is_multiple_of(EVENTS_PER_CHECKPOINT) {
             sojourn_source::progress::checkpoint();
@@ -139,8 +116,9 @@ impl<'a> Walk<'a> {
         for &clock in &transition.restart {
             self.countdowns[clock] = Countdown::default();
         }
+        self.last_move = (self.state, place);
         self.enter(transition.to);
-        if self.is_too_old { Err(Halt::TooOld) } else { Ok(place) }
+        if self.is_too_old { Err(Halt::TooOld) } else { Ok(()) }
     }
 
     fn memory(&self, clock: usize) -> Memory {
@@ -203,7 +181,84 @@ impl<'a> Walk<'a> {
     }
 }
 
-/// Whether an event at `time` has happened at `deadline`.
-pub(crate) fn no_later(time: f64, deadline: f64) -> bool {
-    time <= deadline + ROUNDING * deadline
+impl Path for Walk<'_> {
+    type Reward = Reward;
+    type Class = usize;
+
+    fn begin(&mut self, stream: Stream) {
+        (self.stream, self.time, self.excess, self.instant_moves) = (stream, 0.0, 0.0, 0);
+        self.countdowns.fill(Countdown::default());
+        self.moves += 1;
+        self.enter(self.network.system.start);
+    }
+
+    fn draw_from(&mut self, stream: Stream) {
+        self.stream = stream;
+    }
+
+    fn time(&self) -> f64 {
+        self.time
+    }
+
+    fn sojourn_time(&self) -> f64 {
+        self.sojourn_time
+    }
+
+    fn is_down(&self) -> bool {
+        self.network.system.states[self.state].down
+    }
+
+    fn can_fail(&self) -> bool {
+        self.network.can_fail[self.state]
+    }
+
+    fn class(&self) -> Option<usize> {
+        self.network.classes.of[self.state]
+    }
+
+    fn step(&mut self, log: &mut Log) -> Result<(), Halt> {
+        self.advance(log)
+    }
+
+    fn rate(&self, reward: &Reward) -> f64 {
+        reward.in_state(self.state)
+    }
+
+    fn amount(&self, reward: &Reward) -> f64 {
+        reward.on_move(self.last_move.0, self.last_move.1)
+    }
+}
+
+impl Subject for Network<'_> {
+    type Reward = Reward;
+    type Class = usize;
+    type Path<'a>
+        = Walk<'a>
+    where
+        Self: 'a;
+
+    fn path(&self) -> Walk<'_> {
+        Walk::new(self)
+    }
+
+    fn systems(&self) -> &[System] {
+        std::slice::from_ref(self.system)
+    }
+
+    fn may_escape(&self) -> bool {
+        self.may_escape
+    }
+
+    fn fits(&self, reward: &Reward) -> bool {
+        reward.fits(self.system)
+    }
+
+    fn bounds(&self, reward: &Reward, class: Option<&usize>) -> Bounds {
+        let states = self.states(class.copied());
+        let rates = states.iter().map(|&state| [reward.in_state(state); 2]);
+        let amounts = states.iter().flat_map(|&state| {
+            self.nodes[state].moves().map(move |place| [reward.on_move(state, place); 2])
+        });
+        Bounds { per_time: rates.fold(EMPTY, joined), per_move: amounts.fold(EMPTY, joined) }
+    }
 }

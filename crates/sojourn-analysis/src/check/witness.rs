@@ -1,5 +1,6 @@
 //! `check --simulate`: derived values held against simulated ones.
 
+use crate::features::Features;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
@@ -7,7 +8,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use serde::Serialize;
 use sojourn_algebra::{Expr, Name, Parsed};
-use sojourn_graph::{DOWN, StateGraph};
+use sojourn_graph::{DOWN, System};
 use sojourn_model::Model;
 use sojourn_moments::{Kind, Measure};
 use sojourn_numeric::{Evaluate, SamplePoint};
@@ -82,40 +83,26 @@ pub(crate) struct Witness {
 }
 
 /// The measures that the model supports, with `time` for those that take one.
-fn measures(states: &StateGraph, time: &str) -> Vec<String> {
-    let (mut queries, can_fail) = (Vec::new(), states.labels.contains_key(DOWN));
-    if can_fail {
-        queries.extend(["mttf", "moment(2)", "transform"].map(str::to_owned));
+fn measures(features: &Features, time: &str) -> Vec<String> {
+    let mut queries = Vec::new();
+    if features.has_time_to_failure {
+        queries.extend(["mttf", "moment(2)"].map(str::to_owned));
+        queries.extend(features.is_unfolded.then(|| "transform".to_owned()));
         queries.push(format!("reliability({time})"));
     }
-    let recovers = |down: &[bool]| {
-        let edges = states.graph.raw_edges().iter();
-        edges.into_iter().any(|edge| down[edge.source().index()] && !down[edge.target().index()])
-    };
-    let recovers = states.down().is_ok_and(recovers);
-    if recovers {
+    if features.is_repaired {
         queries.extend([format!("availability({time})"), "availability".into(), "mtbf".into()]);
     }
-    // A system that stops when it fails has no long run worth the name.
-    let goes_on = recovers || !can_fail;
     let call = |measure: &str, name: &str| format!("{measure}({})", word(name));
-    if goes_on {
-        let labels = states.labels.keys().filter(|label| *label != DOWN);
+    if features.has_long_run() {
+        let labels = features.labels.iter().filter(|label| *label != DOWN);
         queries.extend(labels.map(|label| call("fraction", label)));
-        queries.extend(states.transition_labels.iter().map(|l| call("frequency", &l.text())));
+        queries.extend(features.transition_labels.iter().map(|label| call("frequency", label)));
     }
-    for reward in states.rewards.keys() {
-        queries.extend(goes_on.then(|| call("average", reward)));
-        queries.extend(can_fail.then(|| call("total", reward)));
-    }
-    if queries.is_empty() {
-        queries.extend(
-            states
-                .graph
-                .node_weights()
-                .take(MOST_STATES_TRIED)
-                .map(|state| call("fraction", state)),
-        );
+    for reward in &features.rewards {
+        queries.extend(features.has_long_run().then(|| call("average", reward)));
+        queries
+            .extend((features.can_fail() && features.is_unfolded).then(|| call("total", reward)));
     }
     queries
 }
@@ -152,7 +139,7 @@ impl Trial {
 impl Session {
     /// Values for whatever is free in the model or in `queries`, at which the model is a valid one.
     fn sample_values(&self, queries: &[Parsed]) -> Result<BTreeMap<String, String>> {
-        let states = states_of(self.analysis.system()?)?;
+        let states = states_of(self.analysis.shown()?)?;
         let vocabulary = self.setup().definitions().vocabulary();
         let mentioned = queries.iter().flat_map(Parsed::mentions).map(|mention| mention.name);
         // A name in a query may be a time, or a definition with a price in it.
@@ -163,8 +150,14 @@ impl Session {
         let is_settable = |unknown: &Expr| {
             *unknown != Expr::s() && vocabulary.contains(Name::new(&unknown.to_string()))
         };
-        let unknowns: Vec<Expr> =
-            quantities(states).chain(in_queries).flat_map(Expr::unknowns).unique().collect();
+        let in_rewards =
+            self.analysis.many_parts().into_iter().flat_map(|it| it.family.symbols_in_rewards());
+        let unknowns: Vec<Expr> = quantities(states)
+            .chain(in_rewards)
+            .chain(in_queries)
+            .flat_map(Expr::unknowns)
+            .unique()
+            .collect();
         let point =
             self.domain().ordinary_points().next().unwrap_or_else(|| SamplePoint::ordinary(0));
         let choices = unknowns.into_iter().filter(is_settable).flat_map(|u| point.value_of(u).1);
@@ -182,7 +175,9 @@ impl Session {
     /// A time by which about half of the runs have failed, off any round number where a fixed time
     /// could make a jump.
     fn typical_time(&self) -> Result<f64> {
-        let mean = self.derived(&parse_queries(&["mttf"], &self.options)?[0]).ok();
+        let query = parse_queries(&["mttf"], &self.options)?.remove(0);
+        let mean =
+            self.features()?.has_time_to_failure.then(|| self.derived(&query).ok()).flatten();
         let mean = mean.and_then(|text| text.parse::<f64>().ok()).filter(|mean| mean.is_normal());
         Ok(SHARE_OF_MEAN * mean.unwrap_or(STAND_IN_MEAN))
     }
@@ -253,8 +248,13 @@ pub(super) fn witness(
         }
         let time = session.typical_time()?;
         if queries.is_empty() {
-            let all =
-                measures(states_of(session.analysis.system()?)?, &significant(time, TIME_DIGITS));
+            let mut all = measures(&session.features()?, &significant(time, TIME_DIGITS));
+            if all.is_empty()
+                && let Some(System::States(states)) = session.analysis.unfolded()?
+            {
+                let tried = states.graph.node_weights().take(MOST_STATES_TRIED);
+                all.extend(tried.map(|state| format!("fraction({})", word(state))));
+            }
             queries = parse_queries(&all.iter().map(String::as_str).collect_vec(), options)?;
         }
         let has_s = session.setup().definitions().formula(Name::new("s")).is_some();

@@ -3,12 +3,14 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use sojourn_algebra::{Arguments, Definitions, Expr, Measures, Name, Parsed};
-use sojourn_graph::{Reward, StateGraph, Trigger};
 use sojourn_moments::{Analysis, Kind, Measure};
-use sojourn_simulate::Measure as Mean;
 use sojourn_source::{Cause, Result};
 
-use super::system::{marks, number, reward, states_of};
+use super::earning::{Earning, Word};
+use super::subject::Subject;
+use super::system::number;
+
+pub(super) type Mean = sojourn_simulate::Measure<Earning>;
 
 pub(super) struct Means {
     /// Only its states and definitions are used: nothing is derived.
@@ -36,14 +38,15 @@ impl Means {
         self.analysis.with_s(scope.number_or_infinity(query)?)
     }
 
-    fn mean(&self, mean: Mean) -> Expr {
+    fn mean(&self, mean: Mean) -> Result<Expr> {
+        Subject::of(&self.analysis)?.check(&mean)?;
         let mut asked = self.asked();
         let place = asked.iter().position(|known| known.0 == mean).unwrap_or_else(|| {
             let symbol = Expr::symbol(&format!("#mean{}", asked.len()));
             asked.push((mean, symbol));
             asked.len() - 1
         });
-        asked[place].1
+        Ok(asked[place].1)
     }
 
     fn s(&self) -> Result<f64> {
@@ -51,45 +54,15 @@ impl Means {
         number(value.unwrap_or_else(Expr::s))
     }
 
-    /// The mean of the rate at which a run that has not failed by `time` is about to.
-    fn density(&self, states: &StateGraph, time: f64) -> Result<Expr> {
-        let mut rates = vec![Expr::zero(); states.graph.node_count()];
-        let edges = states.graph.raw_edges().iter().zip(states.entries(states.down()?));
-        for (edge, _) in edges.filter(|&(_, fails)| fails) {
-            let rate = match edge.weight.trigger {
-                Trigger::Rate(rate) => Some(rate),
-                Trigger::Clock { clock, probability } => {
-                    let erlang = states.clocks[clock].law.as_erlang();
-                    erlang.filter(|law| law.0 == 1).map(|law| law.1 * probability)
-                }
-                Trigger::Drawn { .. } | Trigger::Instant(_) => None,
-            };
-            let state = edge.source().index();
-            rates[state] = rates[state]
-                + rate.ok_or_else(|| {
-                    Cause::Unsupported
-                        .error("a density cannot be simulated where a clock ends in failure")
-                })?;
-        }
-        let rates = Reward { per_state: rates, ..Reward::default() };
-        Ok(self.mean(Mean::RateBeforeFailure(reward(states, &rates)?, time)))
-    }
-
     fn express(&self, measure: Measure, arguments: &mut Arguments) -> Result<Expr> {
-        let states = states_of(self.analysis.system()?)?;
-        let of_failure = |mean| states.down().map(|_| self.mean(mean));
-        let average = |earned: &Reward| Ok(self.mean(Mean::Average(reward(states, earned)?)));
-        let share = |down: bool| {
-            self.analysis.warn_of_long_run()?;
-            average(&states.time_spent(!down)?)
-        };
-        let failures = || {
-            self.analysis.warn_of_long_run()?;
-            average(&states.failures()?)
-        };
-        let timed = |mean: fn(_, f64) -> Mean, earned: &Reward, time: Expr| {
-            Ok(self.mean(mean(reward(states, earned)?, number(time)?)))
-        };
+        let subject = Subject::of(&self.analysis)?;
+        let of_failure = |mean| subject.require_down().and_then(|()| self.mean(mean));
+        let average = |earning| self.mean(Mean::Average(earning));
+        let of_long_run = |earning| subject.warn_of_long_run().and_then(|()| average(earning));
+        let share = |down: bool| of_long_run(Earning::Time { up: !down });
+        let failures = || of_long_run(Earning::Failures);
+        let timed =
+            |mean: fn(_, f64) -> Mean, earning, time: Expr| self.mean(mean(earning, number(time)?));
         let name = measure.name();
         match measure {
             Measure::Gain | Measure::Transform => of_failure(Mean::Transform(self.s()?)),
@@ -107,15 +80,13 @@ impl Means {
             Measure::AvailabilityTransform => of_failure(Mean::AvailabilityTransform(self.s()?)),
             Measure::Availability => share(false),
             Measure::Unavailability => share(true),
-            Measure::Fraction => average(&Reward::time_in(states.labelled(&arguments.word(0)?)?)),
-            Measure::Frequency => average(&Reward::count_of(states.counted(&arguments.word(0)?)?)),
+            Measure::Fraction => average(Earning::TimeIn(Word(arguments.word(0)?))),
+            Measure::Frequency => average(Earning::Count(Word(arguments.word(0)?))),
             Measure::Mtbf => Ok(Expr::one() / failures()?),
             Measure::Mut => Ok(share(false)? / failures()?),
             Measure::Mdt | Measure::Mttr => Ok(share(true)? / failures()?),
-            Measure::Average => average(states.reward(&arguments.word(0)?)?),
-            Measure::Total => {
-                of_failure(Mean::Total(reward(states, states.reward(&arguments.word(0)?)?)?))
-            }
+            Measure::Average => average(Earning::Reward(Word(arguments.word(0)?))),
+            Measure::Total => of_failure(Mean::Total(Earning::Reward(Word(arguments.word(0)?)))),
             Measure::ReliabilityAt => of_failure(Mean::Reliability(number(arguments.number(0)?)?)),
             Measure::AvailabilityAt => {
                 of_failure(Mean::Availability(number(arguments.number(0)?)?))
@@ -126,40 +97,46 @@ impl Means {
             Measure::UnavailabilityAt => {
                 Ok(Expr::one() - self.express(Measure::AvailabilityAt, arguments)?)
             }
-            Measure::Density => self.density(states, number(arguments.number(0)?)?),
+            Measure::Density => {
+                timed(Mean::RateBeforeFailure, Earning::RateOfFailing, arguments.number(0)?)
+            }
+            Measure::Quantile => of_failure(Mean::Quantile(number(arguments.number(0)?)?)),
             Measure::Hazard => Ok(self.express(Measure::Density, arguments)?
                 / self.express(Measure::ReliabilityAt, arguments)?),
             Measure::First => {
-                of_failure(Mean::EndingIn(marks(states, &states.labelled(&arguments.word(0)?)?), 0))
+                of_failure(Mean::EndingIn(Earning::TimeIn(Word(arguments.word(0)?)), 0))
             }
             Measure::MttfGiven => {
-                let timed = of_failure(Mean::EndingIn(
-                    marks(states, &states.labelled(&arguments.word(0)?)?),
-                    1,
-                ))?;
+                let timed =
+                    of_failure(Mean::EndingIn(Earning::TimeIn(Word(arguments.word(0)?)), 1))?;
                 Ok(timed / self.express(Measure::First, arguments)?)
             }
             Measure::Probability => {
-                let inside = Reward::time_in(states.labelled(&arguments.word(0)?)?);
-                timed(Mean::RateAt, &inside, arguments.number(1)?)
+                timed(Mean::RateAt, Earning::TimeIn(Word(arguments.word(0)?)), arguments.number(1)?)
             }
             Measure::Uptime => {
-                timed(Mean::EarnedBy, &states.time_spent(true)?, arguments.number(0)?)
+                timed(Mean::EarnedBy, Earning::Time { up: true }, arguments.number(0)?)
             }
-            Measure::Count => {
-                let counted = Reward::count_of(states.counted(&arguments.word(0)?)?);
-                timed(Mean::EarnedBy, &counted, arguments.number(1)?)
-            }
-            Measure::Expected => {
-                let in_states = states.reward(&arguments.word(0)?)?.in_states();
-                timed(Mean::RateAt, &in_states, arguments.number(1)?)
-            }
-            Measure::Accumulated => {
-                timed(Mean::EarnedBy, states.reward(&arguments.word(0)?)?, arguments.number(1)?)
-            }
-            Measure::Discounted => {
-                timed(Mean::Discounted, states.reward(&arguments.word(0)?)?, arguments.number(1)?)
-            }
+            Measure::Count => timed(
+                Mean::EarnedBy,
+                Earning::Count(Word(arguments.word(0)?)),
+                arguments.number(1)?,
+            ),
+            Measure::Expected => timed(
+                Mean::RateAt,
+                Earning::RewardInStates(Word(arguments.word(0)?)),
+                arguments.number(1)?,
+            ),
+            Measure::Accumulated => timed(
+                Mean::EarnedBy,
+                Earning::Reward(Word(arguments.word(0)?)),
+                arguments.number(1)?,
+            ),
+            Measure::Discounted => timed(
+                Mean::Discounted,
+                Earning::Reward(Word(arguments.word(0)?)),
+                arguments.number(1)?,
+            ),
             _ if measure.kind() == Kind::Step => Err(Cause::Unsupported.error(format!(
                 "`{name}` cannot be simulated: regeneration points belong to the derivation"
             ))),

@@ -1,8 +1,11 @@
 //! `simulate`: estimates from running the clocks, with none of the derivation's mathematics.
 
+mod earning;
 mod estimate;
 mod hazards;
 mod means;
+mod parts;
+mod subject;
 mod system;
 
 use std::fmt::Write;
@@ -13,14 +16,15 @@ use serde::Serialize;
 use sojourn_algebra::{Ball, Expr, Name, Parsed};
 use sojourn_model::Model;
 use sojourn_numeric::Tape;
-use sojourn_simulate::{Caveat, Measure, Sample, Settings, Tie};
+use sojourn_simulate::{Caveat, Sample, Settings, Tie};
 use sojourn_source::{Cause, Result, Warning, WarningCause, progress};
 
 use crate::Options;
 use crate::session::{Session, parse_queries};
 use crate::warnings::Warnings;
 pub use estimate::Estimate;
-use means::Means;
+use means::{Mean, Means};
+use subject::Subject;
 pub(crate) use system::states_of;
 
 /// Bits for a formula in the means, which may cancel as a variance does.
@@ -97,20 +101,21 @@ impl Session {
         settings: &Settings,
         confidence: f64,
     ) -> Result<Vec<Finding>> {
-        let system = system::system(states_of(self.analysis.system()?)?)?;
+        let subject = Subject::of(&self.analysis)?;
+        subject.check_values()?;
         let means = Means::new(&self.analysis);
         // A fault in a query should not wait for the runs.
         queries.iter().try_for_each(|query| compile(&means, query).map(drop))?;
-        let measures: Vec<Measure> = means.asked().iter().map(|asked| asked.0.clone()).collect();
+        let measures: Vec<Mean> = means.asked().iter().map(|asked| asked.0.clone()).collect();
         progress::begin_counted("simulating", settings.runs as usize);
         let done = AtomicU64::new(0);
         let advance = |runs| progress::reach((done.fetch_add(runs, Relaxed) + runs) as usize);
-        let sample = sojourn_simulate::simulate(&system, &measures, settings, &advance).map_err(
-            |error| match *error.cause() == Cause::TooManyEvents {
+        let sample = subject.run(&measures, settings, &advance).map_err(|error| {
+            match *error.cause() == Cause::TooManyEvents {
                 true => error.help("`--max-events N` raises the limit"),
                 false => error,
-            },
-        )?;
+            }
+        })?;
         sample.tie().map_or(Ok(()), |tie| self.warn_of(tie))?;
         // With infinite means put in, a query means what it does to `solve`.
         for (place, asked) in means.asked().iter_mut().enumerate() {
@@ -122,7 +127,7 @@ impl Session {
     }
 
     fn warn_of(&self, tie: Tie) -> Result<()> {
-        let states = states_of(self.analysis.system()?)?;
+        let states = states_of(self.analysis.shown()?)?;
         let [first, second] = [tie.first, tie.second].map(|clock| states.clocks[clock].name);
         let state =
             system::marks(states, &states.graph.node_weights().collect::<Vec<_>>())[tie.state];

@@ -1,6 +1,7 @@
 //! State-transition graphs.
 
 pub(crate) mod builder;
+pub(crate) mod decisions;
 pub(crate) mod family;
 pub(crate) mod list;
 pub(crate) mod open;

@@ -167,6 +167,23 @@ impl OpenFamily {
         self.labels.values().flat_map(|it| it.unknowns()).filter(|it| !self.variables.contains(it))
     }
 
+    /// The labels of transitions.
+    pub fn transition_labels(&self) -> &BTreeSet<Name> {
+        &self.transition_labels
+    }
+
+    /// The symbols besides the variables that the rewards have.
+    pub fn symbols_in_rewards(&self) -> impl Iterator<Item = Expr> {
+        let amounts =
+            self.rewards.values().flat_map(|it| it.on.iter().map(|it| it.1).chain([it.per_time]));
+        amounts.flat_map(Expr::unknowns).filter(|it| !self.variables.contains(it))
+    }
+
+    /// The condition of working.
+    pub fn up(&self) -> Result<Expr> {
+        Ok(self.down()?.select(Expr::zero(), Expr::one()))
+    }
+
     /// The condition of the label `name`.
     pub fn label(&self, name: &Text) -> Result<Expr> {
         self.labels

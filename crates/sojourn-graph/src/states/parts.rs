@@ -2,6 +2,7 @@
 
 use indexmap::IndexSet;
 use itertools::Itertools;
+use petgraph::graph::NodeIndex;
 use petgraph::unionfind::UnionFind;
 use sojourn_algebra::{Definitions, Expr, ExprMap, Name, Parsed};
 use sojourn_model::{Kind, Rule, Trigger};
@@ -133,12 +134,53 @@ impl Setup {
             .flat_map(|rule| &rule.set)
             .map(|it| self.definitions().name_of(&it.0))
             .try_collect()?;
-        let (builder, seen) = explore(rules, &variables, self)?;
+        let (mut builder, seen) = explore(rules, &variables, self)?;
         builder.check()?;
-        let values = seen.iter().map(|values| {
-            let all = variables.names.iter().zip(values).filter(|(name, _)| own.contains(name));
-            all.map(|(&name, &value)| (name.into(), value.into())).collect()
-        });
-        Ok(Some(Part { states: builder.states, values: values.collect() }))
+        let of_own = |values: &[i64]| {
+            let all = variables.names.iter().copied().zip(values.iter().copied());
+            all.filter(|(name, _)| own.contains(name)).collect_vec()
+        };
+        let mut values = Vec::new();
+        for (name, own) in
+            builder.states.graph.node_weights_mut().zip(seen.iter().map(|it| of_own(it)))
+        {
+            if !own.is_empty() {
+                *name =
+                    own.iter().map(|(variable, value)| format!("{variable}={value}")).join(", ");
+            }
+            values.push(own.into_iter().map(|(name, value)| (name.into(), value.into())).collect());
+        }
+        Ok(Some(Part { states: builder.states, values }))
+    }
+}
+
+impl StateGraph {
+    /// The states, transitions and clocks of some `parts` in one graph, to be shown and not solved.
+    /// Its start is that of the first.
+    pub fn side_by_side<'a>(parts: impl IntoIterator<Item = &'a Self>) -> Self {
+        let mut all = Self::default();
+        for part in parts {
+            let (states, clocks) = (all.graph.node_count(), all.clocks.len());
+            for name in part.graph.node_weights() {
+                // Parts that set no variable have the same name.
+                let is_taken = |name: &String| all.graph.node_weights().contains(name);
+                let name = std::iter::successors(Some(name.clone()), |it| Some(format!("{it}'")))
+                    .find(|it| !is_taken(it));
+                all.graph.add_node(name.unwrap_or_default());
+            }
+            for edge in part.graph.raw_edges() {
+                let mut transition = edge.weight.clone();
+                if let super::Trigger::Clock { clock, .. } = &mut transition.trigger {
+                    *clock += clocks;
+                }
+                transition.restart.iter_mut().for_each(|clock| *clock += clocks);
+                let [from, to] =
+                    [edge.source(), edge.target()].map(|it| NodeIndex::new(states + it.index()));
+                all.graph.add_edge(from, to, transition);
+            }
+            all.clocks.extend(part.clocks.iter().cloned());
+            all.transition_labels.extend(&part.transition_labels);
+        }
+        all
     }
 }

@@ -48,8 +48,7 @@ pub(crate) fn derive(
     arguments: &mut Arguments,
 ) -> Result<Expr> {
     let family = model.family();
-    let (down, up) =
-        (|| family.down(), || Result::Ok(family.down()?.select(Expr::zero(), Expr::one())));
+    let (down, up) = (|| family.down(), || family.up());
     let average = |reward: &OpenReward| model.scaled_averages(&[reward]).map(|it| it[0] / it[1]);
     let share = |condition: Expr| average(&OpenReward::per_time(condition));
     let per_failure = |spent: Expr| {

@@ -4,6 +4,7 @@ mod cofactors;
 mod gains;
 mod mason;
 mod network;
+mod parts;
 mod states;
 mod stem;
 
@@ -15,6 +16,7 @@ use sojourn_analysis::session::Session;
 use sojourn_analysis::warnings::Warnings;
 use sojourn_graph::{DOWN, System};
 use sojourn_moments::Measure::{Availability, Gain, Mttf, Transform};
+use sojourn_moments::Split;
 use sojourn_page::Document;
 use sojourn_print::Typesetter;
 use sojourn_source::{Cause, Result, Warning, WarningCause};
@@ -25,6 +27,7 @@ pub(crate) use gains::{Defined, Gains};
 pub(crate) use mason::Mason;
 use mason::MasonJson;
 pub(crate) use network::{branch_stem, flow_network, kernel_network, point_name};
+pub(crate) use parts::Parts;
 pub(crate) use states::States;
 pub(crate) use stem::free_stem;
 
@@ -39,7 +42,17 @@ pub struct Explanation {
     results: Vec<Worked>,
     /// With failure not the end.
     long_run: Option<(Gains, Vec<Worked>)>,
+    /// In its place, or in that of all else, where independent parts are solved one at a time.
+    by_parts: Option<(Parts, Vec<Worked>)>,
     warnings: Warnings,
+}
+
+/// The independent parts of a family, if its states are not listed, or if they have no regeneration
+/// points: until failure, or else in the long run.
+pub(crate) fn parts_in_place_of_kernel(session: &Session, until_down: bool) -> Option<&Split> {
+    let is_refused =
+        || session.analysis.kernel(until_down).is_err_and(|it| *it.cause() == Cause::Unsupported);
+    session.analysis.many_parts().or_else(|| session.analysis.split().filter(|_| is_refused()))
 }
 
 /// Works the derivation of `session` out step by step.
@@ -60,9 +73,20 @@ pub fn explain(session: &Session) -> Result<Explanation> {
         mason: None,
         results: Vec::new(),
         long_run: None,
+        by_parts: None,
         warnings: Warnings::default(),
     };
     let main = session.main_queries()?;
+    let by_parts = |split, typesetter: &mut Typesetter| {
+        let is_long_run = session.features()?.has_long_run();
+        let parts = Parts::new(session, split, is_long_run, typesetter)?;
+        let left_out: &[_] = if is_long_run { &[Transform, Mttf] } else { &[Transform] };
+        Result::Ok((parts, answers(&main.except(left_out), typesetter)?))
+    };
+    if let Some(split) = parts_in_place_of_kernel(session, main.has(Mttf)) {
+        explanation.by_parts = Some(by_parts(split, typesetter)?);
+        return Ok(Explanation { warnings: session.warnings().into(), ..explanation });
+    }
     match session.analysis.system()? {
         System::Flow(flow) => {
             let stochastic = main.has(Mttf);
@@ -82,9 +106,14 @@ pub fn explain(session: &Session) -> Result<Explanation> {
                 explanation.gains = Some(Gains::of_kernel(session, true, typesetter)?);
                 explanation.results = answers(of_failure, typesetter)?;
             }
-            if main.has(Availability) || !can_fail {
+            if let Some(split) =
+                main.has(Availability).then(|| parts_in_place_of_kernel(session, false)).flatten()
+                && let Ok(found) = by_parts(split, typesetter)
+            {
+                explanation.by_parts = Some(found);
+            } else if main.has(Availability) || !can_fail {
                 let queries = &if can_fail { vec![Availability.name()] } else { main.except(&[]) };
-                // Independent parts have a long run even where the whole has no regeneration points.
+                // A long run that needs only means has no regeneration points.
                 let gains = Gains::of_kernel(session, false, typesetter);
                 let long_run = match (gains, answers(queries, typesetter)) {
                     (Err(error), Ok(answers))
@@ -148,6 +177,11 @@ impl Explanation {
             gains.write(document, "The long run", defined, ARTICLE_WIDTH);
             write_all(results, document, defined);
         }
+        if let Some((parts, results)) = &self.by_parts {
+            let up = self.symbols.of_query(parts.query_of_up());
+            parts.write(document.heading("Independent parts"), up, defined, ARTICLE_WIDTH);
+            write_all(results, document, defined);
+        }
         whole
     }
 
@@ -174,29 +208,24 @@ impl Explanation {
             mason: Option<MasonJson<'a>>,
             #[serde(skip_serializing_if = "Option::is_none")]
             long_run: Option<gains::GainsJson<'a>>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            independent_parts: Option<Vec<parts::RowJson<'a>>>,
             results: Vec<AnswerJson<'a>>,
             by_cofactors: Vec<AnswerJson<'a>>,
             warnings: &'a Warnings,
         }
+        let later =
+            self.long_run.iter().map(|it| &it.1).chain(self.by_parts.iter().map(|it| &it.1));
+        let results = self.results.iter().chain(later.flatten());
         sojourn_analysis::json::to_json(&Json {
             title: &self.title,
             states: self.states.as_ref(),
             gains: self.gains.as_ref().map(Gains::to_json),
             mason: self.mason.as_ref().map(Mason::to_json),
             long_run: self.long_run.as_ref().map(|(gains, _)| gains.to_json()),
-            results: self
-                .results
-                .iter()
-                .chain(self.long_run.iter().flat_map(|(_, answers)| answers))
-                .map(|it| AnswerJson::from(&it.answer))
-                .collect(),
-            by_cofactors: self
-                .results
-                .iter()
-                .chain(self.long_run.iter().flat_map(|it| &it.1))
-                .flat_map(|it| &it.by_cofactors)
-                .map(AnswerJson::from)
-                .collect(),
+            independent_parts: self.by_parts.as_ref().map(|it| it.0.to_json()),
+            results: results.clone().map(|it| AnswerJson::from(&it.answer)).collect(),
+            by_cofactors: results.flat_map(|it| &it.by_cofactors).map(AnswerJson::from).collect(),
             warnings: &self.warnings,
         })
     }

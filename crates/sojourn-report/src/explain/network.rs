@@ -5,7 +5,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 use sojourn_algebra::{Expr, Law, Name};
 use sojourn_analysis::session::Session;
-use sojourn_graph::{DOWN, FlowGraph, Kernel, StateGraph};
+use sojourn_graph::{DOWN, FlowGraph, Kernel, StateGraph, System};
 use sojourn_moments::Indices;
 use sojourn_source::Result;
 
@@ -73,7 +73,7 @@ pub(super) fn kernel_branch_names<'a>(
 /// The letter of the gains between regeneration points, if there are any, and whether the points
 /// have numbers of their own.
 pub(crate) fn branch_stem(session: &Session) -> Option<(String, bool)> {
-    let states = session.analysis.states().ok()?;
+    let System::States(states) = session.analysis.unfolded().ok()?? else { return None };
     let kernel = session.analysis.kernel(states.labels.contains_key(DOWN)).ok()?;
     let indices = Indices::of_kernel(kernel, states);
     Some((kernel_branch_names(session, kernel, &indices).stem, indices.has_phases()))

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use petgraph::graph::NodeIndex;
 use serde::Serialize;
 use sojourn_analysis::session::Session;
-use sojourn_graph::DOWN;
+use sojourn_graph::{DOWN, StateGraph, System};
 use sojourn_moments::Indices;
 use sojourn_page::{Document, Table};
 use sojourn_source::Result;
@@ -36,6 +36,12 @@ impl StateRow {
     }
 }
 
+/// The clocks that run in `state`.
+pub(super) fn clocks_in(states: &StateGraph, state: NodeIndex) -> Vec<String> {
+    let clocks = states.exits(state).into_iter().filter_map(|it| it.2.trigger.clock());
+    clocks.unique().map(|clock| states.clocks[clock].name.to_string()).collect()
+}
+
 /// The states, in order.
 #[derive(Serialize)]
 pub(crate) struct States(pub Vec<StateRow>);
@@ -46,15 +52,12 @@ impl States {
         let (states, kernel) = (session.analysis.states()?, session.analysis.kernel(until_down)?);
         let (indices, down) = (Indices::new(states.graph.node_weights()), states.labels.get(DOWN));
         let row = |state: NodeIndex| {
-            let clocks = states.exits(state).into_iter().filter_map(|(_, _, transition)| {
-                transition.trigger.clock().map(|clock| states.clocks[clock].name.to_string())
-            });
             let (name, index) = (states.graph[state].clone(), indices.of(state.index()).to_owned());
             StateRow {
                 name,
                 index,
                 down: down.is_some_and(|down| down[state.index()]),
-                clocks: clocks.unique().collect(),
+                clocks: clocks_in(states, state),
                 regenerates: false,
                 carries_a_clock: false,
                 otherwise: match (states.is_instant(state), kernel.merged_states().contains(&state))
@@ -79,7 +82,8 @@ impl States {
     /// How the states are entered at any time, or else until failure; unless there are no clocks, and
     /// so every entry regenerates, or there is no derivation.
     pub fn wherever_known(session: &Session) -> Option<Self> {
-        session.analysis.states().ok().filter(|states| !states.clocks.is_empty())?;
+        let System::States(states) = session.analysis.unfolded().ok()?? else { return None };
+        (!states.clocks.is_empty()).then_some(())?;
         Self::new(session, false).or_else(|_| Self::new(session, true)).ok()
     }
 

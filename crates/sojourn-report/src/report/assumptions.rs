@@ -3,10 +3,11 @@
 use itertools::Itertools;
 use sojourn_algebra::{Law, LawKind};
 use sojourn_graph::{DOWN, FlowGraph, Memory, StateGraph, System, Trigger};
-use sojourn_model::{Earned, Reward};
-use sojourn_moments::Measure;
+use sojourn_model::{Earned, Kind, Reward};
+use sojourn_moments::{Measure, Split};
 use sojourn_page::{Math, Phrase};
 use sojourn_source::Result;
+use std::collections::BTreeMap;
 
 use super::draft::Draft;
 use super::plan::Plan;
@@ -21,9 +22,13 @@ pub(super) fn agreeing<'a, T>(items: &[T], one: &'a str, several: &'a str) -> &'
 
 impl Draft<'_> {
     pub(super) fn add_assumptions(&mut self, plan: &Plan) -> Result<()> {
-        let mut items = match self.session.analysis.system()? {
+        let mut items = match self.session.analysis.shown()? {
             System::Flow(flow) => self.of_flow(flow, plan),
-            System::States(states) => [self.of_states(states), self.of_times(states)].concat(),
+            System::States(states) => {
+                let of_parts =
+                    self.session.analysis.many_parts().map(|split| self.of_parts(split, states));
+                [of_parts.unwrap_or_else(|| self.of_states(states)), self.of_times(states)].concat()
+            }
         };
         items.extend(self.session.setup().model().rewards.iter().map(|it| self.of_reward(it)));
         self.document.heading("Assumptions").list(items);
@@ -49,6 +54,40 @@ impl Draft<'_> {
              of the time that it takes, times the probability that it is taken."
                 .into(),
         ]
+    }
+
+    /// The `states` are those of the parts side by side.
+    fn of_parts(&self, split: &Split, states: &StateGraph) -> Vec<Phrase> {
+        let count = split.parts().len();
+        let starts = split
+            .starts()
+            .into_iter()
+            .map(|it| self.key.show(&states.graph.raw_nodes()[it].weight));
+        let lead = Phrase::from(format!(
+            "The system has {count} parts that do not affect each other. They start in "
+        ));
+        let mut items = vec![lead.then(Phrase::listing(starts, " and ")).text(".")];
+        let setup = self.session.setup();
+        if let Kind::Family(family) = &setup.model().kind {
+            let labels = family.labels.iter().chain(&setup.overrides().labels);
+            let conditions = labels.map(|(name, it)| (name.value.as_str(), &it.value));
+            let mut conditions: BTreeMap<_, _> = conditions.collect();
+            if let Some(state) = &setup.overrides().to {
+                conditions.remove(DOWN);
+                items.push(format!("It is down where {}, and up otherwise.", state.value).into());
+            }
+            items.extend(conditions.into_iter().map(|(name, condition)| {
+                match name {
+                    DOWN => Phrase::from("It is down while ")
+                        .math(self.math(condition))
+                        .text(", and up otherwise."),
+                    _ => Phrase::from(format!("It is in “{name}” while "))
+                        .math(self.math(condition))
+                        .text("."),
+                }
+            }));
+        }
+        items
     }
 
     fn of_states(&self, states: &StateGraph) -> Vec<Phrase> {

@@ -73,7 +73,7 @@ impl Draft<'_> {
 
     /// The definitions in use, but for the laws of clocks and the results, which have their own places.
     pub(super) fn add_definitions(&mut self, plan: &Plan) {
-        let clocks = self.session.analysis.states().map_or(&[][..], |states| &states.clocks);
+        let clocks = self.session.analysis.shown_states().map_or(&[][..], |states| &states.clocks);
         let is_elsewhere = |name: &Name| {
             clocks.iter().any(|clock| clock.name == *name)
                 || plan.defined.contains(&name.to_string())

@@ -3,13 +3,14 @@
 use sojourn_algebra::Name;
 use sojourn_graph::{DOWN, FlowGraph, StateGraph, System};
 use sojourn_moments::Measure::{self, *};
+use sojourn_moments::Split;
 use sojourn_page::{Equation, Phrase};
 use sojourn_source::Result;
 
 use super::draft::{Draft, LONGEST_RESULT, LONGEST_STEP, MOST_STATES, Passage, TOO_LONG, WIDTH};
 use super::plan::Plan;
 use crate::draw::{draw_flow, flow_key};
-use crate::explain::{Gains, Mason, flow_network, kernel_network};
+use crate::explain::{Gains, Mason, Parts, flow_network, kernel_network, parts_in_place_of_kernel};
 use crate::key::Key;
 
 /// A result that follows from the others, and that nobody asked for, may take half a page.
@@ -17,8 +18,11 @@ const LONGEST_COROLLARY: usize = 1200;
 
 impl Draft<'_> {
     pub(super) fn add_derivation(&mut self, plan: &Plan) -> Result<()> {
-        match self.session.analysis.system()? {
-            System::States(states) => self.derive_states(states, plan),
+        match self.session.analysis.shown()? {
+            System::States(states) => match self.session.analysis.many_parts() {
+                Some(split) => self.derive_parts(split, plan),
+                None => self.derive_states(states, plan),
+            },
             System::Flow(flow) => self.derive_flow(flow, plan),
         }
         self.add_rewards(plan);
@@ -78,10 +82,43 @@ impl Draft<'_> {
         }
         if plan.has(Availability) {
             self.document.heading("Availability");
-            if is_listed {
+            if let Some(split) = parts_in_place_of_kernel(self.session, false) {
+                self.add_parts(split, true);
+            } else if is_listed {
                 self.document.paragraph("In the long run a failure is not the end, and the system goes on through its down states.");
                 self.add_gains(false, "the branch gains of the long run");
             }
+        }
+        self.add_long_run(Some(states), plan);
+    }
+
+    fn derive_parts(&mut self, split: &Split, plan: &Plan) {
+        self.document.heading("The parts");
+        self.add_parts(split, plan.has_long_run);
+        if plan.has(Mttf) {
+            self.document.heading("Mean time to system failure");
+            self.add_time_to_failure(plan);
+        }
+        if plan.has(Availability) {
+            self.document.heading("Availability");
+        }
+        self.add_long_run(None, plan);
+    }
+
+    fn add_parts(&mut self, split: &Split, is_long_run: bool) {
+        let session = self.session;
+        let symbols = self.symbols.clone();
+        self.attempt("the probabilities of the parts' states", LONGEST_STEP, |passage| {
+            let parts = Parts::new(session, split, is_long_run, passage.typesetter)?;
+            let up = symbols.of_query(parts.query_of_up());
+            parts.write(&mut passage.document, up, &mut passage.defined, WIDTH);
+            Ok(())
+        });
+    }
+
+    /// The measures of the long run but for the rewards. Many parts have no `states`.
+    fn add_long_run(&mut self, states: Option<&StateGraph>, plan: &Plan) {
+        if plan.has(Availability) {
             self.add_result(
                 "The steady-state availability is",
                 Availability.name(),
@@ -149,16 +186,20 @@ impl Draft<'_> {
         }
     }
 
-    fn add_fractions(&mut self, states: &StateGraph, plan: &Plan) {
-        let down = states.labels.get(DOWN).filter(|_| plan.has(Availability));
+    fn add_fractions(&mut self, states: Option<&StateGraph>, plan: &Plan) {
         let mut known = Vec::new();
-        for fraction in plan.of(Fraction) {
-            let members = states.labels[&fraction.label].iter().zip(down.into_iter().flatten());
-            let formula = match members.filter(|(has, is_down)| has == is_down).count() {
-                _ if down.is_none() => continue,
-                0 => "availability",
-                count if count == states.graph.node_count() => "1 - availability",
-                _ => continue,
+        for fraction in plan.of(Fraction).into_iter().filter(|_| plan.has(Availability)) {
+            let is_like_down = |is_same: bool| {
+                let marks =
+                    states.and_then(|it| it.labels.get(&fraction.label).zip(it.labels.get(DOWN)));
+                marks.is_some_and(|(own, down)| {
+                    own.iter().zip(down).all(|(a, b)| (a == b) == is_same)
+                })
+            };
+            let formula = match fraction.label == DOWN || is_like_down(true) {
+                true => "1 - availability",
+                false if is_like_down(false) => "availability",
+                false => continue,
             };
             known.push(Equation::new(
                 self.symbols.of_query(&fraction.query),

@@ -66,7 +66,7 @@ pub fn report(
         }
         sweep => sweep,
     };
-    let key = match session.analysis.system()? {
+    let key = match session.analysis.shown()? {
         System::States(states) if states.graph.node_count() > draft::MOST_STATES => Key::default(),
         System::States(states) => Key::of_states(session, states),
         System::Flow(flow) => flow_key(session, flow),

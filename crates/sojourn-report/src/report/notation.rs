@@ -50,7 +50,7 @@ fn unknowns(quantities: impl Iterator<Item = Expr>) -> (Vec<Name>, Vec<Law>) {
 
 impl Draft<'_> {
     pub(super) fn add_notation(&mut self, plan: &Plan) -> Result<()> {
-        let mut rows = match self.session.analysis.system()? {
+        let mut rows = match self.session.analysis.shown()? {
             System::States(states) => self.rows_of_states(states),
             System::Flow(flow) => self.rows_of_flow(flow),
         };
@@ -159,6 +159,12 @@ impl Draft<'_> {
             .filter(|it| (Expr::one() - *it).as_symbol().is_some());
         let rewards =
             states.rewards.values().flat_map(|it| it.per_state.iter().chain(&it.per_transition));
+        let of_parts = self
+            .session
+            .analysis
+            .many_parts()
+            .into_iter()
+            .flat_map(|it| it.family.symbols_in_rewards());
         let laws = states.clocks.iter().flat_map(|clock| clock.law.parameters());
         let probabilities = thinning.chain(weights(false)).collect_vec();
         let bare = weights(true).filter_map(|it| it.as_symbol()).collect_vec();
@@ -170,7 +176,10 @@ impl Draft<'_> {
             (probabilities, ["probability of an outcome", "probabilities of outcomes"]),
             (weights(true).collect(), rates),
             (laws.collect(), ["parameter of a distribution", "parameters of the distributions"]),
-            (rewards.copied().collect(), ["amount in a reward", "amounts in the rewards"]),
+            (
+                rewards.copied().chain(of_parts).collect(),
+                ["amount in a reward", "amounts in the rewards"],
+            ),
         ];
         let mut known = Vec::new();
         let row = |(quantities, [one, several]): (Vec<Expr>, [&str; 2])| {

@@ -2,9 +2,10 @@
 
 use itertools::Itertools;
 use sojourn_algebra::Name;
+use sojourn_analysis::features::Features;
 use sojourn_analysis::session::Session;
 use sojourn_analysis::solve::word;
-use sojourn_graph::{DOWN, StateGraph, System};
+use sojourn_graph::System;
 use sojourn_moments::Measure::{self, *};
 use sojourn_source::Result;
 
@@ -57,26 +58,26 @@ impl Plan {
                 .map(str::to_owned)
                 .collect();
         }
-        if let System::States(states) = session.analysis.system()? {
-            plan.has_long_run = plan.has(Availability) || !states.labels.contains_key(DOWN);
-            plan.add_labelled(states);
+        if let System::States(_) = session.analysis.shown()? {
+            let features = session.features()?;
+            plan.has_long_run = features.has_long_run();
+            plan.add_labelled(&features);
         }
         Ok(plan)
     }
 
-    fn add_labelled(&mut self, states: &StateGraph) {
+    fn add_labelled(&mut self, features: &Features) {
         let of = |measure: Measure, label: &str| Labelled {
             measure,
             label: label.to_owned(),
             query: format!("{}({})", measure.name(), word(label)),
         };
         if self.has_long_run {
-            self.labelled.extend(states.labels.keys().map(|label| of(Fraction, label)));
-            self.labelled
-                .extend(states.transition_labels.iter().map(|it| of(Frequency, &it.text())));
+            self.labelled.extend(features.labels.iter().map(|label| of(Fraction, label)));
+            self.labelled.extend(features.transition_labels.iter().map(|it| of(Frequency, it)));
         }
         let earned = if self.has_long_run { Average } else { Total };
-        self.labelled.extend(states.rewards.keys().map(|reward| of(earned, reward)));
+        self.labelled.extend(features.rewards.iter().map(|reward| of(earned, reward)));
     }
 
     pub fn has(&self, measure: Measure) -> bool {

@@ -32,8 +32,13 @@ pub(super) fn as_given(
 /// What symbols must leave as it is: the states, and whether there is a derivation until failure
 /// and in the long run.
 fn structure(session: &Session) -> (Vec<&String>, [bool; 2]) {
-    let states = session.analysis.states().into_iter().flat_map(|it| it.graph.node_weights());
-    (states.collect(), [true, false].map(|until_down| session.analysis.kernel(until_down).is_ok()))
+    let states = session.analysis.shown_states().into_iter().flat_map(|it| it.graph.node_weights());
+    (
+        states.collect(),
+        [true, false].map(|until_down| {
+            session.analysis.many_parts().is_none() && session.analysis.kernel(until_down).is_ok()
+        }),
+    )
 }
 
 /// The model of `given` with a symbol for each name that is swept, or is a number or a law of
@@ -43,7 +48,8 @@ pub(super) fn generalised(
     over: &[(&str, &str)],
     queries: &[Parsed],
 ) -> Option<Session> {
-    let is_large = given.analysis.states().is_ok_and(|it| it.graph.node_count() > MOST_STATES);
+    let is_large =
+        given.analysis.shown_states().is_some_and(|it| it.graph.node_count() > MOST_STATES);
     if over.is_empty() || is_large {
         return None;
     }

@@ -71,12 +71,17 @@ impl Draft<'_> {
         let description = description(model, false).map(|text| self.prose(&text));
         self.document.heading("The system");
         description.into_iter().for_each(|text| _ = self.document.paragraph(text));
-        let system = session.analysis.system()?;
+        let system = session.analysis.shown()?;
         let (count, shows, caption) = match system {
             System::Flow(flow) => (flow.graph.node_count(), "the flow graph", "The flow graph."),
             System::States(states) => (
                 states.graph.node_count(),
-                "the states and the transitions between them",
+                match session.analysis.many_parts() {
+                    Some(_) => {
+                        "the states of each independent part, and the transitions between them"
+                    }
+                    None => "the states and the transitions between them",
+                },
                 match states.clocks.is_empty() {
                     true => "The state diagram. Each arrow has its rate.",
                     false => {
