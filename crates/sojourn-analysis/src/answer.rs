@@ -5,6 +5,7 @@ use serde_json::value::RawValue;
 use sojourn_numeric::{Bound, Decimal};
 use sojourn_page::{Document, Equation, Math};
 use sojourn_print::Formula;
+use sojourn_source::{Warning, WarningCause};
 
 use crate::math;
 use crate::value::{self, Value};
@@ -63,6 +64,12 @@ pub struct AnswerJson<'a> {
 }
 
 impl Printed {
+    /// The warning for a number called `name` that has fewer digits than were asked for.
+    pub(crate) fn warning(&self, name: &str) -> Option<Warning> {
+        let Self::Number(decimal) = self else { return None };
+        decimal.shortfall().map(|it| WarningCause::FewDigits.warning(format!("{name}: {it}")))
+    }
+
     pub(crate) fn text(&self) -> String {
         match self {
             Printed::Formula(formula) => formula.body().text(),

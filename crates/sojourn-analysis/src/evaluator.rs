@@ -6,7 +6,7 @@ use itertools::Itertools;
 use sojourn_algebra::{Ball, Expr, Parsed, Role, Store};
 use sojourn_graph::{Setup, System};
 use sojourn_model::Model;
-use sojourn_numeric::{Evaluate, Tape};
+use sojourn_numeric::{Bound, Evaluate, Tape};
 use sojourn_source::{Cause, Error, Result, Warning};
 
 use crate::Options;
@@ -17,6 +17,10 @@ use crate::session::Session;
 const FEW_STATES: usize = 200;
 /// Bits for the sign of what was assumed. A point too near the edge for them is derived anew.
 pub(crate) const CONDITION_BITS: u32 = 128;
+
+/// A numerical method seldom gives more digits than this. A formula that gives fewer may be near a
+/// removable singularity, which a derivation at the point would not have.
+const USUAL_DIGITS: usize = 9;
 
 /// Why a query has no number at a point.
 #[derive(Clone)]
@@ -95,6 +99,8 @@ pub(crate) struct Evaluator {
     /// What the derivation took to be positive.
     conditions: Vec<Tape>,
     digits: usize,
+    /// Whether only the queries have the free names, so that `solve` would evaluate the same formula.
+    is_curve: bool,
     pub warnings: Vec<Warning>,
 }
 
@@ -149,7 +155,13 @@ impl Evaluator {
             })
             .map(|condition| Tape::new(condition, &symbols))
             .try_collect()?;
-        Ok(Self { symbols, formulas, conditions, digits: options.digits, warnings })
+        let is_in_model = |it: &Expr| {
+            it.as_symbol().is_none_or(|name| {
+                *it == Expr::s() || session.setup().definitions().is_parameter(name)
+            })
+        };
+        let is_curve = !symbols.iter().any(is_in_model);
+        Ok(Self { symbols, formulas, conditions, digits: options.digits, is_curve, warnings })
     }
 
     /// Why one of the queries has no formula, if one has none.
@@ -184,13 +196,15 @@ impl Evaluator {
             .then(|| ball.real().widen(&ball.imaginary()))
     }
 
-    /// The value of a query at a point that is [covered](Self::covers), if the formula gives all
-    /// its digits there. If not, [`solve_at`] has the last word.
+    /// The value of a query at a point that is [covered](Self::covers), unless the formula may give
+    /// fewer digits there than [`solve_at`] would.
     pub fn value(&self, query: usize, point: &[Expr]) -> Option<Printed> {
         let (expr, tape) = self.formulas[query].as_ref().ok()?;
         let decimal = tape.decimal(point, self.digits).ok()?;
         if decimal.shortfall().is_some() {
-            return None;
+            let is_usual =
+                decimal.bound() == Bound::Estimated && decimal.digit_count() >= USUAL_DIGITS;
+            return (self.is_curve || is_usual).then_some(Printed::Number(decimal));
         }
         // An exact number is written without the zeros that end it.
         let may_be_exact = decimal.to_string().split('e').next()?.ends_with('0');

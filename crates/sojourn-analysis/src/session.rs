@@ -305,13 +305,9 @@ impl Session {
             }
         }
         sojourn_source::progress::begin("evaluating");
-        let decimal = constant.decimal(self.options.digits)?;
-        if let Some(shortfall) = decimal.shortfall() {
-            self.setup()
-                .notes()
-                .warn(WarningCause::FewDigits.warning(format!("{name}: {shortfall}")));
-        }
-        Ok(Printed::Number(decimal))
+        let number = Printed::Number(constant.decimal(self.options.digits)?);
+        number.warning(name).into_iter().for_each(|it| self.setup().notes().warn(it));
+        Ok(number)
     }
 
     /// `query` in the papers' form, whatever form is asked for, if it has one that can be read.

@@ -16,42 +16,50 @@ pub(super) const TIE_BITS: u32 = 12_288;
 /// Enough for a bound on an error, or to choose a method.
 pub(crate) const BOUND_BITS: u32 = 64;
 
-/// How one evaluation is to be done, and what it found out about itself.
+/// What an evaluation found out about its own result.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Findings {
+    /// A radius is an estimate, and no proven bound.
+    pub is_estimated: bool,
+    /// More precision would not help, or would not be worth its time once there are enough digits.
+    pub is_final: bool,
+}
+
+/// How one evaluation is to be done, and its [`Findings`] so far.
 pub(super) struct Effort {
     pub precision: u32,
     /// Transforms with no formula may be found in `f64`, which is a hundred times faster.
     pub rough: bool,
-    limited: AtomicBool,
-    estimated: AtomicBool,
+    is_estimated: AtomicBool,
+    is_final: AtomicBool,
 }
 
 impl Effort {
     pub fn new(precision: u32, rough: bool) -> Self {
-        Self { precision, rough, limited: false.into(), estimated: false.into() }
+        Self { precision, rough, is_estimated: false.into(), is_final: false.into() }
     }
 
-    /// Notes that an estimate was used which more precision would not improve.
+    /// Adds the findings of a part of the evaluation.
+    pub fn note(&self, findings: Findings) {
+        self.is_estimated.fetch_or(findings.is_estimated, Relaxed);
+        self.is_final.fetch_or(findings.is_final, Relaxed);
+    }
+
+    /// Notes an estimate that more precision would not improve.
     pub fn mark_limited(&self) {
-        self.limited.store(true, Relaxed);
-        self.mark_estimated();
+        self.note(Findings { is_estimated: true, is_final: true });
     }
 
-    /// Notes that more precision is not worth its time, once there are enough digits.
-    pub fn mark_hurried(&self) {
-        self.limited.store(true, Relaxed);
-    }
-
-    /// Notes that a radius is an estimate, and no proven bound.
+    /// Notes one that it may improve.
     pub fn mark_estimated(&self) {
-        self.estimated.store(true, Relaxed);
+        self.note(Findings { is_estimated: true, is_final: false });
     }
 
-    pub fn is_estimated(&self) -> bool {
-        self.estimated.load(Relaxed)
-    }
-
-    pub fn is_limited(&self) -> bool {
-        self.limited.load(Relaxed)
+    pub fn findings(&self) -> Findings {
+        Findings {
+            is_estimated: self.is_estimated.load(Relaxed),
+            is_final: self.is_final.load(Relaxed),
+        }
     }
 }
 

@@ -205,6 +205,11 @@ impl Decimal {
         self.shortfall.as_deref()
     }
 
+    /// How many significant digits it has.
+    pub fn digit_count(&self) -> usize {
+        self.digits.len()
+    }
+
     /// How it is known that the digits hold.
     pub fn bound(&self) -> Bound {
         self.bound
@@ -273,7 +278,8 @@ impl Tape {
             }
             // An imaginary part that cannot be told from zero must be too small to show.
             let value = value.real().widen(&value.imaginary());
-            let bound = if effort.is_estimated() { Bound::Estimated } else { Bound::Proven };
+            let bound =
+                if effort.findings().is_estimated { Bound::Estimated } else { Bound::Proven };
             if value.is_zero()
                 || (extra > 0
                     && inputs.is_empty()
@@ -285,7 +291,7 @@ impl Tape {
             if let Some(decimal) = Decimal::of_ball(&value, digits) {
                 return Ok(Decimal { bound, ..decimal });
             }
-            if !value.is_finite() && !best.is_finite() && effort.is_limited() && extra > 0 {
+            if !value.is_finite() && !best.is_finite() && effort.findings().is_final && extra > 0 {
                 return Err(Cause::Inaccurate.error(
                     "no digit of the value can be vouched for: a part of it is found numerically, and is not finite or cannot be told from zero",
                 )
@@ -293,7 +299,7 @@ impl Tape {
             }
             let improved = !best.is_finite()
                 || value.radius().shift(8).sub(&best.radius(), 32).sign() == Some(Ordering::Less);
-            let settled = effort.is_limited()
+            let settled = effort.findings().is_final
                 && (value.accuracy() >= ENOUGH_BITS || (extra > 0 && !value.is_finite()));
             if improved {
                 (best, best_bound) = (value, bound);

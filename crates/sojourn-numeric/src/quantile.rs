@@ -54,7 +54,11 @@ impl Search<'_> {
                 Some(Ordering::Less) => (low, direction, undecided) = (Some(point), 1, 0),
                 Some(_) => (high, direction, undecided) = (Some(point), -1, 0),
                 None if undecided < MOST_UNDECIDED => undecided += 1,
-                None if self.effort.is_limited() || self.effort.precision > HIGH_PRECISION => break,
+                None if self.effort.findings().is_final
+                    || self.effort.precision > HIGH_PRECISION =>
+                {
+                    break;
+                }
                 None => return Ok(None),
             }
             if let (Some(low), Some(high)) = (&low, &high) {
@@ -129,6 +133,6 @@ pub fn quantile(distribution: Expr, time: Expr, level: Expr) -> Result<Expr> {
         let search = Search { excess: &excess, effort: Effort::new(precision, false) };
         let narrowed = |bracket| search.narrowed(bracket, precision.saturating_sub(SPARE_BITS));
         let ball = search.bracket()?.map_or_else(|| Ok(Ball::unknown()), narrowed)?;
-        Ok(Enclosure::new(ball, search.effort.is_estimated()))
+        Ok(Enclosure::new(ball, search.effort.findings().is_estimated))
     }))
 }

@@ -26,7 +26,7 @@ pub(super) fn evaluate(
     let at = |x: Ball| function.value(&[inputs, &[x]].concat(), &finer);
     let centre = at(point.clone())?;
     effort.mark_estimated();
-    if finer.is_limited() {
+    if finer.findings().is_final {
         effort.mark_limited();
     }
     // The step balances the error of the differences against that of the values.

@@ -5,7 +5,7 @@ use sojourn_algebra::Remembered;
 use sojourn_flint::Ball;
 use sojourn_source::{Cause, Result};
 
-use super::compiled::{Compiled, Effort, require_real};
+use super::compiled::{Compiled, Effort, Findings, require_real};
 use super::integral::Integral;
 use super::inversion::Inversion;
 use super::{quadrature, slope};
@@ -143,12 +143,8 @@ impl Atom {
                 let operands = operands.run(inputs, &finer)?;
                 require_real(&operands, "a time")?;
                 let value = sojourn_algebra::consult_oracle(*index, &operands, effort.precision)?;
-                if value.is_estimate || finer.is_estimated() {
-                    effort.mark_estimated();
-                }
-                if value.is_hurried {
-                    effort.mark_hurried();
-                }
+                let is_estimated = value.is_estimate || finer.findings().is_estimated;
+                effort.note(Findings { is_estimated, is_final: value.is_hurried });
                 Ok(value.ball)
             }
             Atom::Alias(tape) => tape.value(inputs, effort),
@@ -163,20 +159,15 @@ impl Atom {
             _ => Effort::new(effort.precision, effort.rough),
         };
         let key = ConstantAtom(expr, own.precision, own.rough);
-        let (value, [limited, estimated]) = match key.recall() {
+        let (value, findings) = match key.recall() {
             Some(entry) => entry,
             None => {
-                let entry = (self.evaluate(inputs, &own)?, [own.is_limited(), own.is_estimated()]);
+                let entry = (self.evaluate(inputs, &own)?, own.findings());
                 key.remember(entry.clone());
                 entry
             }
         };
-        if limited {
-            effort.mark_hurried();
-        }
-        if estimated {
-            effort.mark_estimated();
-        }
+        effort.note(findings);
         Ok(value)
     }
 }
@@ -289,7 +280,7 @@ impl Tape {
     /// The same, and whether any of their radii is an estimate.
     pub(crate) fn enclosures(constants: &[Expr], precision: u32) -> Result<(Vec<Ball>, bool)> {
         let effort = Effort::new(precision, false);
-        Ok((Tape::of_all(constants, &[])?.run(&[], &effort)?, effort.is_estimated()))
+        Ok((Tape::of_all(constants, &[])?.run(&[], &effort)?, effort.findings().is_estimated))
     }
 }
 
@@ -298,6 +289,5 @@ impl Tape {
 struct ConstantAtom(Expr, u32, bool);
 
 impl Remembered for ConstantAtom {
-    /// The value; whether more precision would leave it as it is, and whether it is an estimate.
-    type Answer = (Ball, [bool; 2]);
+    type Answer = (Ball, Findings);
 }

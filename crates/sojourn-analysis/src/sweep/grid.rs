@@ -133,11 +133,17 @@ impl Grid<'_> {
     fn at(&self, point: usize, free: &[usize], evaluator: Option<&Evaluator>) -> Result<Outcome> {
         let entries = entries_at(self.axes, point);
         let numbers = free.iter().filter_map(|&place| entries[place].number).collect_vec();
-        let quick = evaluator.filter(|it| it.covers(&numbers)).and_then(|evaluator| {
-            (0..self.queries.len()).map(|query| evaluator.value(query, &numbers).map(Ok)).collect()
-        });
+        let quick: Option<Vec<Printed>> =
+            evaluator.filter(|it| it.covers(&numbers)).and_then(|evaluator| {
+                (0..self.queries.len()).map(|query| evaluator.value(query, &numbers)).collect()
+            });
         let (values, warnings) = match quick {
-            Some(values) => (values, Vec::new()),
+            Some(values) => {
+                let named = values.iter().zip(self.queries);
+                let warnings =
+                    named.filter_map(|(value, query)| value.warning(&query.text().value)).collect();
+                (values.into_iter().map(Ok).collect(), warnings)
+            }
             None => solve_at(self.model, &self.options_at(point, &[]), self.queries),
         };
         self.show_progress(1);
