@@ -67,7 +67,10 @@ class Answer:
         Symbols have no assumptions: `lambda` is `Symbol("lambda")`. A general law `g` is
         `Function("g")`, its transform, and `Function("g_cdf")` is its distribution function.
         """
-        import sympy
+        try:
+            import sympy
+        except ModuleNotFoundError as error:
+            raise ModuleNotFoundError("this needs SymPy: pip install sympy", name="sympy") from error
 
         from ._sympy import results_of
 

@@ -166,7 +166,7 @@ impl Session {
         let mut typesetter = self.typesetter();
         let mut answers = self.answers(queries, &mut typesetter)?;
         // The results before one in the papers' form can share its parts.
-        if typesetter.has_paper_form() && answers.len() > 1 {
+        if typesetter.wants_paper_form() && answers.len() > 1 {
             answers = self.answers(queries, &mut self.typesetter().beside_paper_form())?;
         }
         Ok(self.solution(answers))

@@ -294,7 +294,7 @@ impl Analysis {
     }
 
     pub(crate) fn flow(&self) -> Result<Option<&FlowGraph>> {
-        Ok(if let System::Flow(flow) = self.system()? { Some(flow) } else { None })
+        Ok(if let System::Flow(flow) = self.shown()? { Some(flow) } else { None })
     }
 
     /// The state graph, unless the model is a flow graph.

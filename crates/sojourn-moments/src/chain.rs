@@ -14,6 +14,9 @@ use crate::{Indices, Style};
 /// A class with fewer points is solved by elimination, which gains from a cut.
 const LEAST_UNCUT: usize = 2000;
 
+/// A gain with more parts is longer as one fraction than as it is derived.
+const MOST_REDUCED: usize = 30;
+
 /// A kernel with its classes.
 pub(crate) struct Chain {
     pub kernel: Kernel,
@@ -85,7 +88,10 @@ impl Chain {
     }
 
     fn named(&self, value: Expr, name: &str, quantity: Quantity) -> Expr {
-        if self.style == Style::Paper {
+        // Beside p₀₂ = 1 − τ, a paper has p₀₁ and not τ.
+        if self.style == Style::Paper && value.as_symbol().is_some() {
+            paper::labelled(value, name, quantity)
+        } else if self.style == Style::Paper {
             paper::named(value, name, quantity)
         } else {
             value.named(name, quantity)
@@ -114,10 +120,14 @@ impl Chain {
                     false => ("q", Quantity::Gain),
                 };
                 // As derived, a gain is often shorter than as one fraction.
-                let reduced = |gain: Expr| {
-                    std::cmp::min_by_key(gain.normal(), gain, |it| {
-                        if self.style == Style::Paper { it.size() } else { 0 }
-                    })
+                let reduced = |gain: Expr| match self.style {
+                    Style::Paper
+                        if gain.size() > MOST_REDUCED && !(gain - Expr::one()).vanishes() =>
+                    {
+                        gain
+                    }
+                    Style::Paper => std::cmp::min_by_key(gain.normal(), gain, |it| it.size()),
+                    _ => gain.normal(),
                 };
                 row.iter_mut().for_each(|(to, gain)| {
                     *gain = self.named(reduced(*gain), &indices.pair(stem, point, *to), quantity)
@@ -161,9 +171,7 @@ impl Block<'_> {
                 .iter()
                 .map(|branch| branch.1)
                 .filter(|_| is_paper && !is_sojourn_time);
-            if let Some(gain) =
-                gains.find(|gain| (gain.unnamed() - amount.unnamed()).normal().is_zero())
-            {
+            if let Some(gain) = gains.find(|gain| gain.is_shown_equal(amount)) {
                 return Ok(gain);
             }
             let (stem, quantity) = if is_sojourn_time {

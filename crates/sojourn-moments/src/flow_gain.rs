@@ -2,13 +2,16 @@
 
 use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
+use petgraph::graph::NodeIndex;
 use petgraph::visit::EdgeRef;
-use sojourn_algebra::Expr;
+use rustc_hash::FxHashMap;
+use sojourn_algebra::{Expr, Quantity};
 use sojourn_graph::{FlowGraph, Method, Symbolic};
 use sojourn_mason::{Derivation, Equations, Rows};
 use sojourn_source::{Cause, Error, Limit, Limits, Result};
 
-use crate::Style;
+use crate::paper::{self, Purpose};
+use crate::{Indices, Style};
 
 /// With more loops, sets and paths than this, elimination gives the shorter formula.
 const MOST_FOR_MASON: usize = 60;
@@ -79,8 +82,40 @@ pub fn derivation(flow: &FlowGraph, limits: &Limits) -> Result<Derivation<Expr>>
     .map_err(too_long)
 }
 
+/// The gain in the papers' form, if the sink has no way out.
+fn by_cofactors(whole: &FlowGraph) -> Result<Expr> {
+    let (flow, indices) = (whole.trimmed(), Indices::new(whole.graph.node_weights()));
+    let (graph, sink) = (&flow.graph, flow.sink);
+    let nodes = graph.node_indices().filter(|&node| node != sink).collect_vec();
+    let row_of = |node| nodes.binary_search(&node).ok();
+    let wanted = row_of(flow.source).filter(|_| graph.edges(sink).next().is_none());
+    let wanted = wanted.ok_or_else(|| Cause::Unsupported.error("the sink has a way out"))?;
+    let positions: FxHashMap<&String, usize> = whole.graph.node_weights().zip(0..).collect();
+    let position = |node: NodeIndex| positions[&graph[node]];
+    let exits = |&node: &NodeIndex| {
+        graph.edges(node).map(move |edge| (edge.target(), edge.source(), *edge.weight())).map(
+            |(to, from, gain)| {
+                let name = indices.pair("q", position(from), position(to));
+                (row_of(to), paper::named(gain, &name, Quantity::Gain))
+            },
+        )
+    };
+    let onward = |node| exits(node).filter_map(|(row, gain)| Some((row?, gain))).collect();
+    let into_sink = |node| exits(node).filter(|it| it.0.is_none()).map(|it| it.1).sum();
+    let equations = Equations {
+        rows: Rows::General(nodes.iter().map(onward).collect()),
+        wanted,
+        sides: vec![nodes.iter().map(into_sink).collect_vec().into()],
+    };
+    let name = |stem: &str, row: usize| indices.single(stem, position(nodes[row]));
+    Ok(paper::solve(&equations, Purpose::Transform, &name)?.value(0))
+}
+
 /// The sink's value for a unit signal put into the source.
 pub(crate) fn gain(flow: &FlowGraph, style: Style, limits: &Limits) -> Result<Expr> {
+    if let Some(Ok(gain)) = (style == Style::Paper).then(|| by_cofactors(flow)) {
+        return Ok(gain);
+    }
     let flow = flow.trimmed();
     let graph = &flow.graph;
     let is_small = style != Style::Expanded && graph.edge_count() <= MOST_FOR_MASON;

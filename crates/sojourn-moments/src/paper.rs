@@ -39,7 +39,7 @@ impl Purpose {
     }
 }
 
-fn labelled(value: Expr, name: &str, quantity: Quantity) -> Expr {
+pub(crate) fn labelled(value: Expr, name: &str, quantity: Quantity) -> Expr {
     Expr::atom(Function::Named(Label { name: Name::new(name), quantity }), &[value])
 }
 
@@ -168,18 +168,19 @@ pub(crate) fn solve(
         Some(whole).filter(|_| is_left_for_good && term_count(minors.denominator) > 2);
     let weights: Vec<Expr> =
         (0..size).map(|row| cofactors.weight(row, &|row| name(stem, row))).collect();
-    let side = |(index, side): (usize, &sojourn_mason::RightSide<Expr>)| {
+    let side = |side: &sojourn_mason::RightSide<Expr>| {
         let earning = (0..size)
             .filter(|&row| !side.constants[row].is_zero() && !minors.numerators[row].is_zero());
         let sum: Expr = earning.map(|row| weights[row] * side.constants[row]).sum();
-        let is_length = purpose == Purpose::LongRun && index + 1 == equations.sides.len();
+        let is_length = purpose == Purpose::LongRun
+            && equations.sides.last().is_some_and(|it| it.constants == side.constants);
         if sum.is_zero() {
             sum
         } else {
             labelled(sum, if is_length { below } else { above }, Quantity::Side)
         }
     };
-    let numerators = equations.sides.iter().enumerate().map(side).collect();
+    let numerators = equations.sides.iter().map(side).collect();
     let returns =
         cofactors.inflows[equations.wanted].iter().map(|&(from, gain)| weights[from] * gain);
     let determinant =

@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 use sojourn_flint::Rational;
 use sojourn_numeric::Evaluate;
 
-use super::names::Variables;
+use super::names::{Variables, subscript};
 use super::shape::{Shape, Shared};
 use sojourn_algebra::greek;
 use sojourn_algebra::{Expr, ExprMap, Function, Law, LawKind, Name, Node, Quantity, Sequence};
@@ -61,7 +61,7 @@ fn place(factor: &Shared) -> Place {
         // A cofactor follows its path.
         Shape::Name(_, Some(Quantity::Determinant)) => Place::Function,
         // A mean stay follows the probability that it is weighted with.
-        Shape::Name(_, Some(Quantity::SojournTime)) => Place::Bracket,
+        Shape::Name(_, Some(Quantity::SojournTime | Quantity::Amount)) => Place::Bracket,
         Shape::Name(_, Some(Quantity::TransitionProbability)) => Place::Count,
         Shape::Power(sign, _) if matches!(&**sign, Shape::Sum(terms) if terms.len() == 1) => {
             Place::Count
@@ -125,7 +125,13 @@ fn term_key(term: &Shared) -> impl Ord + use<> {
     let stay = above
         .last()
         .filter(|factor| place(factor) == Place::Bracket && matches!(***factor, Shape::Name(..)))
-        .cloned();
+        .and_then(|factor| {
+            if let Shape::Name(name, _) = &**factor {
+                Some(Name::new(&format!("i{}", subscript(*name))))
+            } else {
+                None
+            }
+        });
     let in_s = if functions == 0 { in_s } else { 0 };
     (
         Reverse(in_s),

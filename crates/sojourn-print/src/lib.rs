@@ -22,7 +22,8 @@ use std::sync::Arc;
 
 pub use export::{Dialect, Script};
 pub use notation::Notation;
-use rustc_hash::FxHashMap;
+pub use order::Role;
+use rustc_hash::{FxHashMap, FxHashSet};
 use shape::{Shape, Shared};
 use sojourn_algebra::{Expr, Function, Name};
 pub use term::Term;
@@ -76,12 +77,17 @@ pub struct Part {
     name: Name,
     /// Its arguments, if it is a sequence.
     indices: Vec<Shared>,
-    rank: order::Rank,
+    role: Role,
     /// What it stands for, in the model's names and earlier parts.
     pub value: Typeset,
 }
 
 impl Part {
+    /// What it is.
+    pub fn role(&self) -> Role {
+        self.role
+    }
+
     /// Its name, which the model does not use.
     pub fn name(&self) -> Typeset {
         let shape = match self.indices.is_empty() {
@@ -128,6 +134,20 @@ impl Formula {
     /// The parts, each after those that it uses.
     pub fn parts(&self) -> &[Part] {
         &self.parts
+    }
+
+    /// The parts that a reader still needs who knows those for which `is_known` holds.
+    pub fn parts_beyond(&self, is_known: impl Fn(&Part) -> bool) -> Vec<&Part> {
+        let (mut used, mut needed) = (FxHashSet::default(), Vec::new());
+        self.body.shape.for_each_name(&mut |name| _ = used.insert(name));
+        for part in self.parts.iter().rev() {
+            if (used.contains(&part.name) || !part.indices.is_empty()) && !is_known(part) {
+                part.value.shape.for_each_name(&mut |name| _ = used.insert(name));
+                needed.push(part);
+            }
+        }
+        needed.reverse();
+        needed
     }
 
     /// About how many signs and calls it is written with, the parts included.

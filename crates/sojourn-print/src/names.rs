@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Notation;
 use super::tex::{capital, look};
-use sojourn_algebra::{Expr, Function, Law, Name, Sequence, function_names};
+use sojourn_algebra::{Expr, Function, Label, Law, Name, Quantity, Sequence, function_names};
 
 /// The variables of transforms and of time, the base of the exponential, and the letters under
 /// which the field knows availability, reliability, the time to failure and its transform.
@@ -45,10 +45,16 @@ pub(super) struct Names<'a> {
     bound: FxHashSet<Name>,
     /// For each name that was asked for, its values so far and what each is called.
     meanings: FxHashMap<Name, Vec<(Expr, Name)>>,
+    /// The mean sojourn times so far: each one's subscript, value and name.
+    sojourn_times: Vec<(String, Expr, Name)>,
     counts: FxHashMap<&'static str, usize>,
     sequences: FxHashMap<Sequence, Name>,
     /// Whether a mean is N0/D0, since N or D was taken when the first one came.
     has_zero: Option<bool>,
+}
+
+pub(super) fn subscript(name: Name) -> String {
+    name.text().trim_start_matches(char::is_alphabetic).to_owned()
 }
 
 /// Whether `part` is printed as an integral.
@@ -72,6 +78,7 @@ impl<'a> Names<'a> {
             counts,
             sequences,
             has_zero: None,
+            sojourn_times: Vec::new(),
         }
     }
 
@@ -106,10 +113,9 @@ impl<'a> Names<'a> {
             && !reserved.any(|word| word == name.text())
     }
 
-    /// Names for all that is bound in `expr`.
-    pub fn variables(&mut self, expr: Expr) -> Variables {
-        let parts = expr.parts();
-        let of_integrals = self.of_integrals(&parts);
+    /// Names for all that is bound in a formula with these `parts`.
+    pub fn variables(&mut self, parts: &[Expr]) -> Variables {
+        let of_integrals = self.of_integrals(parts);
         let bound = parts
             .iter()
             .filter(|it| it.function() == Some(Function::Bind))
@@ -121,7 +127,7 @@ impl<'a> Names<'a> {
         let of_indices: Vec<Name> =
             free.take(bound.max().map_or(0, |last| last as usize + 1)).collect();
         self.bound.extend(&of_indices);
-        for (sequence, _) in parts.into_iter().filter_map(Sequence::of) {
+        for (sequence, _) in parts.iter().copied().filter_map(Sequence::of) {
             if !self.sequences.contains_key(&sequence) {
                 let wish = sequence.name;
                 let numbered = (1..)
@@ -158,10 +164,8 @@ impl<'a> Names<'a> {
     /// `wish` for the first value that asks for it and for any that is shown to be equal to that;
     /// for other values, `wish` with a mark.
     pub fn of_value(&mut self, wish: Name, value: Expr) -> Name {
-        let value = value.unnamed();
-        let is_same = |other: Expr| other == value || (other - value).normal().is_zero();
         let mut known = self.meanings.get(&wish).into_iter().flatten();
-        if let Some(&(_, name)) = known.find(|(other, _)| is_same(*other)) {
+        if let Some(&(_, name)) = known.find(|(other, _)| other.is_shown_equal(value)) {
             return name;
         }
         let marked = MARKS.into_iter().map(|mark| format!("{wish}{mark}"));
@@ -172,8 +176,40 @@ impl<'a> Names<'a> {
         self.take(name)
     }
 
+    /// The name of `part`, which has this `label`.
+    pub fn of_label(&mut self, Label { name: wish, quantity }: Label, part: Expr) -> Name {
+        let name = match quantity {
+            Quantity::Side => self.numbered(wish),
+            Quantity::Amount => self.of_amount(wish, part),
+            _ => self.of_value(wish, part),
+        };
+        if quantity == Quantity::SojournTime {
+            self.sojourn_times.push((subscript(wish), part, name));
+        }
+        name
+    }
+
+    /// The name of an amount. The time up from a point is its mean sojourn time until failure.
+    fn of_amount(&mut self, wish: Name, value: Expr) -> Name {
+        let mut of_point = self.sojourn_times.iter().filter(|it| it.0 == subscript(wish));
+        let same = of_point.find(|it| it.1.is_shown_equal(value)).map(|it| it.2);
+        same.unwrap_or_else(|| self.of_value(wish, value))
+    }
+
+    /// A new name for a value of the transform of `law`.
+    pub fn of_transform(&mut self, law: Name) -> Name {
+        let joint = if law.text().ends_with(char::is_alphabetic) && !law.text().contains('_') {
+            ""
+        } else {
+            "_"
+        };
+        let mut names = (1..).map(|k: usize| Name::new(&format!("{law}{joint}{k}_tilde")));
+        let name = names.find(|&name| self.is_free(name)).unwrap_or(law);
+        self.take(name)
+    }
+
     /// `wish` if it is free, and else its letter with the first number that is.
-    pub fn numbered(&mut self, wish: Name) -> Name {
+    fn numbered(&mut self, wish: Name) -> Name {
         let letter: String = wish.text().chars().take(1).collect();
 
         // A model may take the letter with every index.

@@ -5,32 +5,42 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use sojourn_algebra::{Expr, Name, Quantity};
 
 use crate::Part;
-use crate::tidy::{is_total_rate, quantity_of};
+use crate::tidy::quantity_of;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Rank {
+/// What a [`Part`] is. A paper lists them in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Role {
+    /// A sum of rates.
     Total,
+    /// The gain of a branch.
     Gain,
+    /// A transition probability.
     Probability,
+    /// A mean sojourn time.
     SojournTime,
+    /// What is earned from one regeneration point to the next.
     Amount,
+    /// A part that several cofactors share.
+    Minor,
+    /// The weight of a regeneration point.
     Cofactor,
-    /// These keep the order in which they come.
+    /// The numerator or the denominator of a measure. These keep the order in which they come.
     Side,
+    /// Anything else.
     Other,
 }
 
-pub(crate) fn rank(part: Expr) -> Rank {
+pub(crate) fn role(part: Expr) -> Role {
     match quantity_of(part) {
-        Some(Quantity::Total) => Rank::Total,
-        Some(Quantity::Gain) => Rank::Gain,
-        Some(Quantity::TransitionProbability) => Rank::Probability,
-        Some(Quantity::SojournTime) => Rank::SojournTime,
-        Some(Quantity::Amount) => Rank::Amount,
-        Some(Quantity::Determinant) => Rank::Cofactor,
-        Some(Quantity::Side) => Rank::Side,
-        None if is_total_rate(part) => Rank::Total,
-        _ => Rank::Other,
+        Some(Quantity::Total | Quantity::TotalRate) => Role::Total,
+        Some(Quantity::Gain) => Role::Gain,
+        Some(Quantity::TransitionProbability) => Role::Probability,
+        Some(Quantity::SojournTime) => Role::SojournTime,
+        Some(Quantity::Amount) => Role::Amount,
+        Some(Quantity::Determinant) => Role::Cofactor,
+        Some(Quantity::Side) => Role::Side,
+
+        _ => Role::Other,
     }
 }
 
@@ -41,7 +51,7 @@ pub(crate) fn in_order<'a>(
 ) -> Vec<&'a Part> {
     let ranked = parts
         .into_iter()
-        .sorted_by_cached_key(|part| (part.rank, (part.rank < Rank::Side).then_some(part.name)));
+        .sorted_by_cached_key(|part| (part.role, (part.role < Role::Side).then_some(part.name)));
     let mut pending = ranked.rev().map(|part| (part, false)).collect_vec();
     let (mut ordered, mut seen) = (Vec::new(), FxHashSet::default());
     while let Some((part, is_ready)) = pending.pop() {

@@ -119,6 +119,9 @@ pub(super) fn decorated(text: &str) -> (Tex, bool) {
             false,
         );
     }
+    // A cost such as `cf` is c with a subscript.
+    let is_cost = matches!(&text.as_bytes()[..head], [b'c' | b'C', b'a'..=b'z']);
+    let head = if is_cost { 1 } else { head };
     let (mut letter, mut below, mut above) = (word(&text[..head]), Vec::new(), String::new());
     for piece in text[head..].split('_') {
         match piece {

@@ -1,5 +1,6 @@
 //! `draw`: a model as a diagram.
 
+use itertools::Itertools;
 use sojourn_algebra::Expr;
 use sojourn_analysis::math;
 use sojourn_analysis::session::Session;
@@ -19,6 +20,10 @@ const LONGEST_GAIN: usize = 44;
 const MOST_PARTS: usize = 60;
 /// A fraction that is exact in this many digits is shown as a decimal.
 const DIGITS: usize = 6;
+
+/// Independent parts stand so many in a row, if none has more states than the second.
+const PARTS_PER_ROW: usize = 7;
+const MOST_IN_A_COLUMN: usize = 3;
 
 fn label(session: &Session, expr: Expr) -> Math {
     let decimal = expr.is_constant().then(|| expr.decimal(DIGITS).ok()).flatten();
@@ -69,6 +74,19 @@ fn pin<'a>(session: &Session, diagram: &mut Diagram, names: impl Iterator<Item =
     }
 }
 
+/// Puts small parts, whose `states` begin at `starts`, in rows that fit a page.
+fn pin_in_rows(diagram: &mut Diagram, states: &StateGraph, starts: &[usize]) {
+    let ends = starts.iter().copied().skip(1).chain([states.graph.node_count()]);
+    let parts = starts.iter().copied().zip(ends).map(|(start, end)| start..end).collect_vec();
+    let height = parts.iter().map(ExactSizeIterator::len).max().unwrap_or(0);
+    for (number, part) in parts.into_iter().enumerate().filter(|_| height <= MOST_IN_A_COLUMN) {
+        for (place, state) in part.enumerate() {
+            let (column, row) = (number % PARTS_PER_ROW, number / PARTS_PER_ROW * height + place);
+            diagram.pin(&states.graph.raw_nodes()[state].weight, column as f64, row as f64);
+        }
+    }
+}
+
 /// Fails for the position of a state or node that the model lacks. A family may have it at
 /// another size, so its positions are not checked.
 fn check_positions(session: &Session) -> Result<()> {
@@ -95,13 +113,18 @@ fn check_positions(session: &Session) -> Result<()> {
 /// It needs no derivation: where there is none, regeneration points are just not marked.
 fn state_diagram(session: &Session, states: &StateGraph, title: &str) -> Diagram {
     let (entries, key) = (States::wherever_known(session), Key::of_states(session, states));
-    let starts =
-        session.analysis.many_parts().map_or_else(|| vec![states.start.index()], Split::starts);
+    let parts = session.analysis.many_parts();
+    let starts = parts.map_or_else(|| vec![states.start.index()], Split::starts);
     let mut diagram = Diagram::new(title);
     for state in states.graph.node_indices() {
         let (name, index) = (&states.graph[state], state.index());
         let is_down = states.labels.get(DOWN).is_some_and(|down| down[index]);
-        let node = if is_down { Node::down(name) } else { Node::up(name) };
+        let node = match is_down {
+            // No state of a part is up or down by itself.
+            _ if parts.is_some() => Node::plain(name),
+            true => Node::down(name),
+            false => Node::up(name),
+        };
         let node = match entries.as_ref().map(|rows| &rows.0[index]) {
             Some(row) if row.regenerates || row.carries_a_clock => {
                 node.regenerative(row.regenerates)
@@ -113,6 +136,9 @@ fn state_diagram(session: &Session, states: &StateGraph, title: &str) -> Diagram
     for edge in states.graph.raw_edges() {
         let (from, to) = (&states.graph[edge.source()], &states.graph[edge.target()]);
         diagram.edge(from, to, transition_label(session, states, &edge.weight));
+    }
+    if parts.is_some() {
+        pin_in_rows(&mut diagram, states, &starts);
     }
     pin(session, &mut diagram, states.graph.node_weights());
     diagram

@@ -112,6 +112,14 @@ impl FunctionField {
 }
 
 impl Expr {
+    /// Whether multiplying out shows this to equal `other`, whatever their parts are called.
+    pub fn is_shown_equal(self, other: Expr) -> bool {
+        let rest = self.unnamed() - other.unnamed();
+        // A value at one point rules most out at a fraction of the cost.
+        !rest.is_undefined()
+            && (rest.is_zero() || (rest.zero_test() != crate::Zero::No && rest.normal().is_zero()))
+    }
+
     /// This multiplied out, if it is a small polynomial; else itself.
     pub(crate) fn expanded(self) -> Expr {
         let as_polynomial = |(field, ratio): (FunctionField, Ratio)| {

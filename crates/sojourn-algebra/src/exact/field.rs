@@ -168,6 +168,11 @@ impl FunctionField {
     fn scale(&self, ratio: Rc<Ratio>, weight: &Rational) -> Option<Rc<Ratio>> {
         if weight.is_one() {
             Some(ratio)
+        } else if (-weight).is_one() {
+            Some(Rc::new(Ratio {
+                numerator: -&ratio.numerator,
+                denominator: ratio.denominator.clone(),
+            }))
         } else {
             self.mul(&ratio, &self.constant(weight)).map(Rc::new)
         }

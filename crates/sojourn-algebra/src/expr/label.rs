@@ -16,8 +16,10 @@ pub enum Quantity {
     SojournTime,
     /// What is earned from one regeneration point to the next.
     Amount,
-    /// A sum of symbols that always stand together, such as a total rate.
+    /// A sum of symbols that always stand together.
     Total,
+    /// A sum of rates that repeats, and is named only to be printed.
+    TotalRate,
     /// A forward path or a loop of Mason's formula.
     Route,
     /// Mason's determinant, or a cofactor of it.

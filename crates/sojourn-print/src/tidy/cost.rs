@@ -32,10 +32,6 @@ const REPEATED_SOJOURN_TIME: usize = 8;
 /// Each name to look up.
 const NAME: usize = 2;
 
-/// A total rate gets a name if it would be written so many times, in a formula longer than the second.
-const LEAST_REPEATS_OF_TOTAL: usize = 3;
-const SHORT_WITH_TOTALS: usize = 24;
-
 /// A minor with fewer operations is written wherever it stands.
 const LEAST_MINOR: usize = 5;
 
@@ -45,14 +41,9 @@ pub(crate) enum Naming {
     Nothing,
     /// Those that ask for one, integrals and roots.
     Given,
-    /// Those, and the total rates that repeat.
-    Totals,
     /// Those, and the minors that repeat: long parts that are made of named ones.
     Minors,
-    /// Those that ask, and the repeated and the long. The search goes by this, so that it keeps
-    /// looking for totals that it can take as one variable.
-    Repeated,
-    /// Those, and the total rates that repeat.
+    /// Those that ask, and the repeated and the long.
     All,
 }
 
@@ -172,60 +163,23 @@ fn bare_integrals(expr: Expr) -> Vec<Expr> {
     }
 }
 
-/// Whether `part` is a sum of symbols with positive weights, and more than a pair of them.
-pub(crate) fn is_total_rate(part: Expr) -> bool {
-    if !part.is_arithmetic() {
-        return false;
-    }
-    let Node::Sum(terms) = &*part.node() else { return false };
-    let is_rate = |(term, weight): &(Expr, sojourn_flint::Rational)| {
-        term.as_symbol().is_some() && *term != Expr::s() && weight.sign().is_gt()
-    };
-    terms.len() > 2 && terms.iter().all(is_rate)
-}
-
-/// Whether `part` is a sum of products of named parts.
+/// Whether `part` is a sum of products of named parts and given gains.
 pub(crate) fn is_minor(part: Expr) -> bool {
     let mut leaves = post_order(&[part], Expr::is_arithmetic)
         .into_iter()
         .filter(|it| !it.is_arithmetic() && !it.is_rational());
-    part.is_sum() && leaves.all(|it| matches!(it.function(), Some(Function::Named(_))))
-}
-
-/// The total rates that would be written often. `order` has each part after those in it.
-fn repeated_totals(order: &[Expr]) -> Vec<Expr> {
-    if !order.iter().any(|&part| is_total_rate(part)) {
-        return Vec::new();
-    }
-    let mut written = ExprMap::<usize>::default();
-    for &part in order.iter().rev().filter(|part| is_open(**part)) {
-        let times = if matches!(part.function(), Some(Function::Named(_))) {
-            1
-        } else {
-            written.get(&part).copied().unwrap_or(1)
-        };
-        for operand in part.node().operands() {
-            let count = written.entry(operand).or_default();
-            *count = count.saturating_add(times);
-        }
-    }
-    written
-        .into_iter()
-        .filter(|&(part, times)| times >= LEAST_REPEATS_OF_TOTAL && is_total_rate(part))
-        .map(|it| it.0)
-        .collect()
+    part.is_sum()
+        && leaves
+            .all(|it| matches!(it.function(), Some(Function::Named(_) | Function::Transform(_))))
 }
 
 fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
-    let totals = if matches!(naming, Naming::Totals | Naming::Minors | Naming::All) {
-        repeated_totals(order)
-    } else {
-        Vec::new()
-    };
     let mut uses = ExprMap::<usize>::default();
     for part in order.iter().filter(|part| naming != Naming::Nothing && is_open(**part)) {
         part.node().operands().for_each(|operand| *uses.entry(operand).or_default() += 1);
     }
+    let is_named = |part: &&Expr| matches!(part.function(), Some(Function::Named(_)));
+    let definitions: Vec<Expr> = order.iter().filter(is_named).map(|it| it.operands()[0]).collect();
     let has_integrals = order
         .iter()
         .any(|part| matches!(part.function(), Some(Function::Integral | Function::Root(_))));
@@ -280,8 +234,9 @@ fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
             }
             _ => integrals.contains(&part),
         };
-        let too_long = (part.is_sum() && own.length > LONGEST_BRACKET)
-            || (own.depth > DEEPEST_BRACKET && is_open(part));
+        let too_long = ((part.is_sum() && own.length > LONGEST_BRACKET)
+            || (own.depth > DEEPEST_BRACKET && is_open(part)))
+            && !(repeats == 0 && definitions.contains(&part));
         let saves = own.length >= LEAST_NAMED && repeats.saturating_mul(own.length) >= LEAST_SAVING;
         let has_index = |part: Expr| {
             is_indexed && (part.function() == Some(Function::Bind) || part.has_free_index())
@@ -290,13 +245,11 @@ fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
             _ if (asks || too_long || saves) && has_index(part) => false,
             Naming::Nothing => false,
             Naming::Given => asks,
-            Naming::Totals => asks || totals.contains(&part),
+
             Naming::Minors => {
-                asks || too_long
-                    || totals.contains(&part)
-                    || (saves && own.length >= LEAST_MINOR && is_minor(part))
+                asks || too_long || (saves && own.length >= LEAST_MINOR && is_minor(part))
             }
-            Naming::Repeated | Naming::All => asks || too_long || saves || totals.contains(&part),
+            Naming::All => asks || too_long || saves,
         };
         if is_named || part == expr {
             plan.named.extend((part != expr).then_some(part));
@@ -311,19 +264,17 @@ fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
 /// Which parts of `expr` to name.
 pub(crate) fn parts_to_name(expr: Expr, naming: Naming) -> Plan {
     let order = post_order(&[expr], is_open);
-    let may_be_short = matches!(naming, Naming::Repeated | Naming::All) && order.len() <= 3 * SHORT;
-    let whole = may_be_short.then(|| plan(expr, &order, Naming::Given));
-    let with_totals = |whole: Plan| match naming == Naming::All
-        && whole.length > SHORT_WITH_TOTALS
-        && order.iter().any(|&it| is_total_rate(it))
-    {
-        true => plan(expr, &order, Naming::Totals),
-        false => whole,
-    };
-    whole
-        .map(with_totals)
+    let may_be_short = naming == Naming::All && order.len() <= 3 * SHORT;
+    may_be_short
+        .then(|| plan(expr, &order, Naming::Given))
         .filter(|whole| whole.length <= SHORT)
         .unwrap_or_else(|| plan(expr, &order, naming))
+}
+
+/// Whether `expr` has more than so many `operations`, with no names but those that are given.
+pub(crate) fn is_longer(expr: Expr, operations: usize) -> bool {
+    let order = post_order(&[expr], is_open);
+    order.len() > 3 * operations || plan(expr, &order, Naming::Given).length > operations
 }
 
 /// Whether `expr` is too long to write without names.
@@ -335,7 +286,7 @@ pub(crate) fn is_huge(expr: Expr) -> bool {
 /// How hard `expr` is to read: its operations, the names to look up, and what is awkward in it.
 pub(crate) fn cost(expr: Expr) -> usize {
     Cost(expr).recall_or(|| {
-        let plan = parts_to_name(expr, Naming::Repeated);
+        let plan = parts_to_name(expr, Naming::All);
         plan.length.saturating_add(plan.penalty).saturating_add(NAME * plan.named.len())
     })
 }

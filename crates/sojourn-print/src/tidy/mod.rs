@@ -6,14 +6,21 @@
 
 mod cost;
 mod grouping;
+mod integrals;
+mod linear;
 mod named;
+mod rates;
 mod search;
+mod separation;
 mod symmetry;
 mod totals;
 
-pub(crate) use cost::{Naming, Plan, cost, is_huge, is_minor, is_total_rate, parts_to_name};
+pub(crate) use cost::{Naming, Plan, cost, is_huge, is_longer, is_minor, parts_to_name};
+pub(crate) use integrals::{in_whole_integrals, with_fewer_integrals};
 use itertools::Itertools;
 pub(crate) use named::{as_shares, has_sides, is_legible, part_by_part, quantity_of};
+pub(crate) use rates::{is_shifted_s, repeated_totals, with_named_totals};
+use sojourn_algebra::Remembered;
 use sojourn_algebra::TypicalPoint;
 use sojourn_algebra::{Budget, Expr, Function, FunctionField, Probe, Ratio, Region, post_order};
 
@@ -125,6 +132,10 @@ pub(crate) fn shortest(expr: Expr) -> Expr {
             let plain = by_exponentials(piece).unwrap_or_else(|| as_one_formula(piece));
             let best =
                 by_complements(plain).filter(|&form| cost(form) < cost(plain)).unwrap_or(plain);
+            let best = separation::by_laws(best, as_one_formula)
+                .map(totals::named_throughout)
+                .filter(|&form| cost(form) < cost(best))
+                .unwrap_or(best);
             symmetry::symmetric(best, || {
                 let oriented = |form: Expr| TypicalPoint::of(piece).orient(form);
                 vec![
@@ -237,6 +248,22 @@ fn as_one_formula(expr: Expr) -> Expr {
     whole
         .filter(|&whole| whole.is_constant() || cost(whole) <= cost(local) + margin)
         .unwrap_or(local)
+}
+
+/// `expr` as one fraction, factored if that is quick.
+fn factored(expr: Expr) -> Expr {
+    Factoring(expr).recall_or(|| {
+        FunctionField::of(expr, WHOLE)
+            .map_or(expr, |(field, ratio)| as_fraction(&field, &ratio, expr))
+    })
+}
+
+/// The gains out of one state have the same coefficients again and again.
+#[derive(PartialEq, Eq, Hash)]
+struct Factoring(Expr);
+
+impl Remembered for Factoring {
+    type Answer = Expr;
 }
 
 /// `ratio` as one fraction, factored if that is quick. `origin` is what it was made from.

@@ -1,14 +1,19 @@
 //! Formulas whose named parts give them their structure, so that each part is tidied alone.
 
-use sojourn_algebra::{Expr, Function, Quantity};
+use sojourn_algebra::{Expr, Function, Quantity, TypicalPoint};
 
-use super::cost::{Naming, parts_to_name};
+use super::cost::{Naming, cost, parts_to_name};
 use super::shortest;
 
 /// A cofactor with no more operations stands in its sum, as `p01*p12` does.
 const LONGEST_UNNAMED: usize = 2;
 /// The papers' form of a model with more distinct parts than this would fill pages.
 const MOST_PARTS: usize = 1200;
+
+/// In a formula with more distinct parts, a search in each gains little and takes most of the time.
+const MOST_PARTS_SEARCHED: usize = 400;
+/// A costlier sum over the values of a transform has no shorter form that is worth the search.
+const MOST_SEARCHED: usize = 30;
 
 /// What `part` is, if it has a name.
 pub(crate) fn quantity_of(part: Expr) -> Option<Quantity> {
@@ -47,7 +52,8 @@ fn own_length(expr: Expr) -> usize {
 /// `expr` with the definition of each named part in its shortest form. A side of a measure stays
 /// a sum over the regeneration points, unless it is only a determinant.
 pub(crate) fn part_by_part(expr: Expr) -> Expr {
-    let tidied = expr.rearranged(Expr::is_open, |part| {
+    let tidy = if expr.size() <= MOST_PARTS_SEARCHED { shortest } else { plainly };
+    let tidied = super::with_fewer_integrals(expr).rearranged(Expr::is_open, |part| {
         let (Some(function), Some(quantity)) = (part.function(), quantity_of(part)) else {
             return part;
         };
@@ -63,15 +69,35 @@ pub(crate) fn part_by_part(expr: Expr) -> Expr {
         };
         let tidied = match quantity {
             Quantity::Side if is_weighted() => with_names_closed(value, super::locally),
-            Quantity::Side | Quantity::Determinant => with_names_closed(value, shortest),
-            _ => with_flat_totals(shortest(value)),
+            Quantity::Side | Quantity::Determinant => with_names_closed(value, tidy),
+            _ => with_flat_totals(definition(value, tidy)),
         };
         match quantity == Quantity::Determinant && own_length(tidied) <= LONGEST_UNNAMED {
             true => tidied,
             false => Expr::atom(function, &[tidied]),
         }
     });
-    with_names_closed(tidied, super::locally)
+    // A profit is one sum over the denominator that its terms share.
+    with_names_closed(tidied, |whole| {
+        let (local, fraction) = (super::locally(whole), super::locally(whole.normal()));
+        if cost(fraction) <= cost(local) { fraction } else { local }
+    })
+}
+
+/// The form of a gain, a transition probability or an amount. `tidy` may find a shorter one.
+fn definition(value: Expr, tidy: fn(Expr) -> Expr) -> Expr {
+    let Some(linear) = super::linear::by_transform_values(value, super::factored) else {
+        return tidy(value);
+    };
+    match cost(linear) <= MOST_SEARCHED {
+        true => std::cmp::min_by_key(tidy(value), linear, |&it| cost(it)),
+        false => linear,
+    }
+}
+
+/// `expr` with the common factors of its sums taken out, and no search.
+fn plainly(expr: Expr) -> Expr {
+    TypicalPoint::of(expr).orient(expr.rearranged(Expr::is_arithmetic, super::grouping::grouped))
 }
 
 /// `expr` with each total rate as one plain sum, so that it is the same in every part.

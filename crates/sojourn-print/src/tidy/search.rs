@@ -252,6 +252,8 @@ pub(super) fn shortest(
     if let Some(far_shorter) = reciprocal.filter(|&form| 8 * cost(form) < estimate(&[&f])) {
         return Some(far_shorter);
     }
-    let direct = search.best(&f);
+    // The search weighs brackets as they come, and a difference may show only once they are turned.
+    let forms = [search.best(&f), search.as_product(&f)].map(|form| search.sample.orient(form));
+    let direct = std::cmp::min_by_key(forms[0], forms[1], |&form| cost(form));
     Some(reciprocal.filter(|&form| cost(form) + 2 < cost(direct)).unwrap_or(direct))
 }

@@ -2,6 +2,7 @@
 
 use sojourn_analysis::answer::{Answer, printed};
 use sojourn_analysis::session::{Session, parse_queries};
+use sojourn_graph::System;
 use sojourn_moments::{Kind, Measure};
 use sojourn_page::{Document, Math, Phrase};
 use sojourn_print::Typesetter;
@@ -14,14 +15,23 @@ const OF_MEAN: &str = "At s = 0 the gains are the transition probabilities. The 
     Mason's sum over the paths from the start to that point.";
 const OF_LONG_RUN: &str = "By the renewal–reward theorem, a long-run measure is what a cycle earns over how long it lasts. \
     Both are sums over the regeneration points. Each point is weighted by a cofactor: Mason's sum over the paths to \
-    it from the point where cycles start, with the branches back to that point left out. The time or amount that \
-    counts from a point to the next is called w, or v for a number of transitions.";
+    it from the point where cycles start, with the branches back to that point left out. ";
 
 /// A measure as N/D, and as it is printed.
 pub(crate) struct Worked {
     pub by_cofactors: Option<Answer>,
     pub answer: Answer,
     is_long_run: bool,
+}
+
+/// With a single regeneration point that is up, the only cofactor is 1.
+fn has_several_points(session: &Session, is_long_run: bool) -> bool {
+    match session.analysis.unfolded() {
+        Ok(Some(System::States(_))) => session.analysis.kernel(!is_long_run).is_ok_and(|kernel| {
+            (0..kernel.count()).filter(|&point| !kernel.successors(point).is_empty()).count() > 1
+        }),
+        system => system.is_ok_and(|it| it.is_some()),
+    }
 }
 
 impl Worked {
@@ -31,7 +41,8 @@ impl Worked {
         let measure = Measure::named(query.split('(').next().unwrap_or(query), query.contains('('));
         let is_long_run = measure.is_some_and(|it| it.kind() == Kind::LongRun);
         let has_step = (is_long_run || measure == Some(Measure::Mttf))
-            && !session.derive(&parsed)?.is_constant();
+            && !session.derive(&parsed)?.is_constant()
+            && has_several_points(session, is_long_run);
         let step = |typesetter: &mut Typesetter| {
             has_step.then(|| session.answer_by_cofactors(&parsed, typesetter)).flatten()
         };
@@ -74,7 +85,7 @@ impl Worked {
                 document.paragraph(lead);
             }
             document.equations([printed(answer).equation(symbol.clone(), width)]);
-            write_new_parts(document, printed(answer).named_parts(), defined, width);
+            write_new_parts(document, [printed(answer)], defined, width);
         }
     }
 }

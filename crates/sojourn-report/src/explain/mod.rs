@@ -57,7 +57,7 @@ pub(crate) fn parts_in_place_of_kernel(session: &Session, until_down: bool) -> O
 
 /// Works the derivation of `session` out step by step.
 pub fn explain(session: &Session) -> Result<Explanation> {
-    let typesetter = &mut session.typesetter();
+    let typesetter = &mut session.typesetter().in_a_derivation();
     let answers = |queries: &[&str], typesetter: &mut Typesetter| {
         queries
             .iter()

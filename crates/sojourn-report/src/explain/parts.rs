@@ -1,12 +1,13 @@
 //! The derivation for independent parts: the probability of each part's states, and their products.
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 use serde::Serialize;
 use sojourn_algebra::{Expr, Law, Name};
 use sojourn_analysis::answer::{Printed, ValueJson};
 use sojourn_analysis::math;
 use sojourn_analysis::session::Session;
-use sojourn_moments::{Indices, Split};
+use sojourn_moments::Split;
 use sojourn_page::{Document, Math, Phrase, Table};
 use sojourn_print::Typesetter;
 use sojourn_source::Result;
@@ -14,8 +15,8 @@ use sojourn_source::Result;
 use super::gains::{Defined, write_new_parts};
 use super::states::clocks_in;
 
-/// With more distinct parts, the sum over the combinations of states says no more than the result.
-const LONGEST_STEP: usize = 150;
+/// With more operations, the sum over the combinations of states says no more than the result.
+const LONGEST_STEP: usize = 100;
 
 const OF_LONG_RUN: &str = "Each part is solved alone. By the renewal–reward theorem, its long-run share of time in a state is \
     the mean time there in a cycle, over the mean length of the cycle:";
@@ -29,13 +30,16 @@ struct Row {
     part: usize,
     state: String,
     clocks: Vec<String>,
-    name: Math,
-    probability: Printed,
+
+    /// Its index among the probabilities.
+    probability: usize,
 }
 
 /// How a measure follows from the parts of a family.
 pub(crate) struct Parts {
     rows: Vec<Row>,
+    /// Those that differ, with their names.
+    probabilities: Vec<(Math, Printed)>,
     is_long_run: bool,
     /// The probability of being up, in the names of the rows.
     up: Option<Printed>,
@@ -59,36 +63,38 @@ impl Parts {
         typesetter: &mut Typesetter,
     ) -> Result<Self> {
         let graphs: Vec<_> = split.parts().iter().map(|part| part.states()).try_collect()?;
-        let indices =
-            Indices::new(graphs.iter().flat_map(|it| it.graph.raw_nodes()).map(|it| &it.weight));
         // The model may have a `t` of its own.
         let is_own = |name: &Name| session.setup().definitions().is_parameter(*name);
         let time = ["t", "tau", "u"].map(Name::new).into_iter().find(|it| !is_own(it));
         let time = Expr::from(time.unwrap_or_else(|| Name::new("time_of_observation")));
-        let (mut rows, mut symbols, mut has_formula) = (Vec::new(), Vec::new(), false);
+        let (mut rows, mut probabilities, mut symbols) = (Vec::new(), Vec::new(), IndexMap::new());
         for (number, (part, states)) in (1..).zip(split.parts().iter().zip(graphs)) {
             for state in states.graph.node_indices() {
                 let mask = states.graph.node_indices().map(|it| it == state).collect_vec();
                 let value =
                     if is_long_run { part.share(&mask) } else { part.probability_at(&mask, time) }?;
-                let name = typesetter.name(Name::new(&indices.single("P", rows.len())), value);
-                let symbol =
-                    if is_long_run { name.into() } else { Law::opaque(name).transform(0, time) };
-                let name = math::of(&typesetter.in_full(symbol));
-                rows.push(Row {
-                    part: number,
-                    state: states.graph[state].clone(),
-                    clocks: clocks_in(states, state),
-                    probability: session.present_step(&name.text, value, typesetter)?,
-                    name,
-                });
-                has_formula |= !value.is_constant();
-                symbols.push(symbol);
+                let probability = symbols.get_index_of(&value).unwrap_or(symbols.len());
+                if probability == symbols.len() {
+                    let name = typesetter.name(Name::new(&format!("P{probability}")), value);
+                    let symbol = if is_long_run {
+                        name.into()
+                    } else {
+                        Law::opaque(name).transform(0, time)
+                    };
+                    let name = math::of(&typesetter.in_full(symbol));
+                    let printed = session.present_step(&name.text, value, typesetter)?;
+                    probabilities.push((name, printed));
+                    symbols.insert(value, symbol);
+                }
+                let (clocks, state) = (clocks_in(states, state), states.graph[state].clone());
+                rows.push(Row { part: number, state, clocks, probability });
             }
         }
-        let up = split.family.up().and_then(|up| split.mean(up, &symbols)).ok();
-        let up = up.filter(|it: &Expr| has_formula && it.size() <= LONGEST_STEP);
-        Ok(Self { rows, is_long_run, up: up.map(|it| Printed::Formula(typesetter.as_written(it))) })
+        let of_rows = rows.iter().map(|row| symbols[row.probability]).collect_vec();
+        let up = split.family.up().and_then(|up| split.mean(up, &of_rows)).ok();
+        let up =
+            up.map(|it| typesetter.shortest(it, |_| None)).filter(|it| it.length() <= LONGEST_STEP);
+        Ok(Self { rows, probabilities, is_long_run, up: up.map(Printed::Formula) })
     }
 
     /// Continues the present section, up to the probability of being up, which is called `up`.
@@ -101,7 +107,7 @@ impl Parts {
             let cells: [Phrase; 4] = [
                 row.part.to_string().into(),
                 row.state.as_str().into(),
-                row.name.clone().into(),
+                self.probabilities[row.probability].0.clone().into(),
                 row.clocks.join(", ").into(),
             ];
             table.row(cells.into_iter().take(columns));
@@ -112,17 +118,12 @@ impl Parts {
             .paragraph(format!("The rules fall into {count} parts that share no variable and no clock, and so do not affect each other."))
             .table(table)
             .paragraph(if self.is_long_run { OF_LONG_RUN } else { AT_A_TIME })
-            .equation_set(self.rows.iter().map(|row| row.probability.equation(row.name.clone(), width)));
-        write_new_parts(
-            document,
-            self.rows.iter().flat_map(|row| row.probability.named_parts()),
-            defined,
-            width,
-        );
+            .equation_set(self.probabilities.iter().map(|(name, value)| value.equation(name.clone(), width)));
+        write_new_parts(document, self.probabilities.iter().map(|it| &it.1), defined, width);
         document.paragraph(PRODUCTS.to_owned() + if self.is_long_run { OUT_OF_STEP } else { "" });
         if let Some(sum) = &self.up {
             document.equations([sum.equation(up, width)]);
-            write_new_parts(document, sum.named_parts(), defined, width);
+            write_new_parts(document, [sum], defined, width);
         }
     }
 
@@ -135,8 +136,8 @@ impl Parts {
         let rows = self.rows.iter().map(|row| RowJson {
             part: row.part,
             state: &row.state,
-            name: &row.name.text,
-            value: row.probability.to_json(),
+            name: &self.probabilities[row.probability].0.text,
+            value: self.probabilities[row.probability].1.to_json(),
         });
         rows.collect()
     }

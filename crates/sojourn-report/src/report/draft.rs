@@ -49,7 +49,7 @@ impl<'a> Draft<'a> {
             key,
             warnings,
             done,
-            typesetter: session.typesetter(),
+            typesetter: session.typesetter().in_a_derivation(),
             defined,
         }
     }

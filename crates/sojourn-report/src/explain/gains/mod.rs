@@ -78,6 +78,10 @@ impl Gains {
             Reward::time_in(states.graph.node_indices().map(|_| true)),
         );
         let names = kernel_branch_names(session, kernel, &indices);
+        let rows =
+            (0..kernel.count()).map(|point| kernel.branches(point, Weighting::at(Expr::s())));
+        let rows: Vec<_> = rows.try_collect()?;
+        typesetter.share_totals(rows.iter().flatten().map(|branch| branch.1));
         let state = |point: usize| states.graph[kernel.state(point).0].clone();
         let mut gains = Self::default();
         let by_subscript = |point: &usize| Name::new(&indices.single("q", *point));

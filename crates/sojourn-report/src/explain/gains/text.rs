@@ -2,9 +2,10 @@
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
+use sojourn_analysis::answer::Printed;
 use sojourn_analysis::math;
 use sojourn_page::{Document, Math, Phrase, Table};
-use sojourn_print::Part;
+use sojourn_print::{Part, Role};
 
 use super::Gains;
 
@@ -59,26 +60,56 @@ impl Gains {
                     _ => lead.text(", and the rest are"),
                 })
                 .equation_set(new.iter().map(|it| it.value.equation(it.name.clone(), width)));
-            write_new_parts(
-                document,
-                new.iter().flat_map(|it| it.value.named_parts()),
-                defined,
-                width,
-            );
+            write_new_parts(document, new.iter().map(|it| &it.value), defined, width);
         }
     }
 }
 
-/// Adds "where" and those of `parts` that are not yet `defined`, if there are any.
+/// What a paper calls one part with this role, and several.
+fn noun(role: Role) -> Option<[&'static str; 2]> {
+    Some(match role {
+        Role::Total => ["total rate", "total rates"],
+        Role::Gain => ["gain", "gains"],
+        Role::Probability => ["transition probability", "transition probabilities"],
+        Role::SojournTime => ["mean sojourn time", "mean sojourn times"],
+        Role::Amount => [
+            "amount from a regeneration point to the next",
+            "amounts from a regeneration point to the next",
+        ],
+        Role::Minor => ["repeated minor", "repeated minors"],
+        Role::Cofactor => ["cofactor", "cofactors"],
+        Role::Side | Role::Other => return None,
+    })
+}
+
+/// Adds the parts that `values` need and that are not yet `defined`, and says what each is.
 pub(crate) fn write_new_parts<'a>(
     document: &mut Document,
-    parts: impl IntoIterator<Item = &'a Part>,
+    values: impl IntoIterator<Item = &'a Printed>,
     defined: &mut Defined,
     width: f64,
 ) {
-    let new = parts.into_iter().filter(|part| defined.insert(part.name().text()));
-    let new = new.map(|it| math::equation(math::of(&it.name()), &it.value, width)).collect_vec();
-    if !new.is_empty() {
-        document.paragraph("where").equation_set(new);
+    let formulas = values
+        .into_iter()
+        .filter_map(|it| if let Printed::Formula(it) = it { Some(it) } else { None });
+    let new = Part::merged(
+        formulas.flat_map(|it| it.parts_beyond(|part| defined.contains(&part.name().text()))),
+    );
+    defined.extend(new.iter().map(|part| part.name().text()));
+    let groups = new.chunk_by(|a, b| noun(a.role()) == noun(b.role())).collect_vec();
+    for (place, group) in groups.iter().enumerate() {
+        let joint = match place {
+            0 => "where",
+            _ if place + 1 == groups.len() => "and",
+            _ => "",
+        };
+        let lead = match (noun(group[0].role()), group.len()) {
+            (Some([one, _]), 1) => format!("{joint} the {one} is"),
+            (Some([_, several]), _) => format!("{joint} the {several} are"),
+            (None, _) => if joint.is_empty() { "with" } else { joint }.to_owned(),
+        };
+        let equations =
+            group.iter().map(|it| math::equation(math::of(&it.name()), &it.value, width));
+        document.paragraph(lead.trim_start()).equation_set(equations);
     }
 }

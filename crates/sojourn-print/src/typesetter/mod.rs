@@ -1,23 +1,20 @@
-//! Choosing the form of a result, and which of its parts are named.
+//! Choosing the form of a result.
+
+mod parts;
 
 use std::sync::Arc;
 
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
-use sojourn_algebra::{Law, LawKind};
+use sojourn_algebra::{Budget, Expr, ExprMap, FunctionField, Name, Quantity, Ratio, post_order};
 use sojourn_flint::Polynomial;
 use sojourn_source::{Limit, Limits, Result};
 
 use super::arrange::Arranger;
-use super::names::{Names, Variables};
-use super::order::{Rank, in_order, rank};
+use super::names::Names;
 use super::shape::{Long, Shape, Shared};
 use super::{Formula, Notation, Part, Typeset};
 use crate::tidy::{self, Naming};
-use sojourn_algebra::{
-    Budget, Expr, ExprMap, Function, FunctionField, Name, Node, Quantity, Ratio, Sequence,
-    post_order,
-};
 
 /// A longer fraction is neither factored nor sorted.
 const MOST_ARRANGED_TERMS: usize = 2000;
@@ -35,6 +32,10 @@ const LONG_SHARE: usize = 10;
 const SHARE_MARGIN: usize = 2;
 /// Beside a result in the papers' form, one with more is put in it too.
 const LONG_BESIDE_PAPER: usize = 24;
+
+/// In a derivation, which has the transition probabilities anyway, so is one with more than this.
+/// Two such results in one output are better off sharing their parts.
+const LONG_AMONG_OTHERS: usize = 42;
 
 /// Another way to derive the value of a formula.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,13 +78,29 @@ pub struct Typesetter<'a> {
     claimed: ExprMap<Shared>,
     /// Whether a result was too long for any but the papers' form, whose parts the next ones can share.
     has_paper_form: bool,
+    /// The operations past which a result is put in that form.
+    longest: usize,
+    long_results: usize,
+    /// The total rates that go by a name wherever they stand.
+    totals: FxHashSet<Expr>,
 }
 
 impl<'a> Typesetter<'a> {
     /// A typesetter that gives no part a name for which `is_taken` holds.
     pub fn new(limits: Limits, is_taken: impl Fn(Name) -> bool + 'a) -> Self {
-        let (given, defined, claimed) = Default::default();
-        Self { limits, names: Names::new(is_taken), given, defined, claimed, has_paper_form: false }
+        let (given, defined, claimed, totals) = Default::default();
+        let (names, longest) = (Names::new(is_taken), TOO_LONG);
+        Self {
+            limits,
+            names,
+            given,
+            defined,
+            claimed,
+            has_paper_form: false,
+            longest,
+            long_results: 0,
+            totals,
+        }
     }
 
     /// The same, in the notation of a model, none of whose names a part will look like.
@@ -93,15 +110,26 @@ impl<'a> Typesetter<'a> {
         self
     }
 
-    /// Whether some result so far was too long for any but the papers' form.
-    pub fn has_paper_form(&self) -> bool {
-        self.has_paper_form
+    /// Whether the results so far would read better in the papers' form, with their parts shared.
+    pub fn wants_paper_form(&self) -> bool {
+        self.has_paper_form || self.long_results > 1
     }
 
-    /// The same, for an output that will have such a result.
+    /// The same, for an output that will have a result in that form.
     #[must_use]
     pub fn beside_paper_form(self) -> Self {
-        Self { has_paper_form: true, ..self }
+        Self { has_paper_form: true, longest: LONG_BESIDE_PAPER, ..self }
+    }
+
+    /// The same, for an output that lists the transition probabilities before its results.
+    #[must_use]
+    pub fn in_a_derivation(self) -> Self {
+        Self { has_paper_form: true, longest: LONG_AMONG_OTHERS, ..self }
+    }
+
+    /// Names the total rates that repeat among `formulas`, each of which may have them only once.
+    pub fn share_totals(&mut self, formulas: impl IntoIterator<Item = Expr>) {
+        self.totals.extend(tidy::repeated_totals(&formulas.into_iter().collect_vec()));
     }
 
     /// Whether a new part could be called `name`.
@@ -145,9 +173,13 @@ impl<'a> Typesetter<'a> {
     /// `expr` in its shortest form. If that is long, `other` is asked for the same value derived in
     /// another way, and the shorter of the two is taken.
     pub fn shortest(&mut self, expr: Expr, other: impl Fn(Way) -> Option<Expr>) -> Formula {
-        let length = |form: Expr| tidy::parts_to_name(form, Naming::All).length;
+        let length = |form: Expr| {
+            let totals = tidy::repeated_totals(&[form]).into_iter().collect();
+            tidy::parts_to_name(tidy::with_named_totals(form, &totals), Naming::All).length
+        };
         let better = |a: Expr, b: Expr| std::cmp::min_by_key(a, b, |&form| tidy::cost(form));
-        let mut best = tidy::shortest(expr);
+        let mut best = tidy::shortest(tidy::with_fewer_integrals(expr));
+        best = tidy::in_whole_integrals(expr).into_iter().map(tidy::shortest).fold(best, better);
         let is_worth = |form: Expr| (LONG_SHARE + 1..HOPELESS).contains(&length(form));
         if let Some(share) = is_worth(best).then(|| other(Way::UpAndDown)).flatten() {
             // A share is not written as a difference for the sake of a few operations.
@@ -158,7 +190,17 @@ impl<'a> Typesetter<'a> {
                 .min_by_key(|&form| cost(form))
                 .unwrap_or(best);
         }
-        let longest = if self.has_paper_form { LONG_BESIDE_PAPER } else { TOO_LONG };
+        // A mean in given gains is one fraction, as Osaki's 2.73 is.
+        let is_in_gains =
+            best.parts().into_iter().any(|it| tidy::quantity_of(it) == Some(Quantity::SojournTime));
+        let longest = match tidy::cost(best) {
+            _ if is_in_gains => LONG_BESIDE_PAPER,
+            // Fractions within fractions hide the poles of a transform.
+            cost if cost > TOO_LONG && best.depends_on(Expr::s()) => {
+                self.longest.min(LONG_AMONG_OTHERS)
+            }
+            _ => self.longest,
+        };
         let paper = (length(best) > longest)
             .then(|| other(Way::Paper))
             .flatten()
@@ -171,7 +213,10 @@ impl<'a> Typesetter<'a> {
         let paper = paper.filter(|_| length(best) > longest).map(tidy::part_by_part);
         let paper = paper
             .filter(|&it| self.has_paper_form || length(it) <= MOST_PAPER_GROWTH * length(best));
-        self.has_paper_form |= paper.is_some();
+        if paper.is_some() && !self.has_paper_form {
+            (self.has_paper_form, self.longest) = (true, LONG_BESIDE_PAPER);
+        }
+        self.long_results += usize::from(length(best) > LONG_AMONG_OTHERS);
         let (form, naming) = paper.map_or((best, Naming::All), |paper| (paper, Naming::Minors));
         self.lay_out(form, naming)
     }
@@ -208,7 +253,7 @@ impl<'a> Typesetter<'a> {
 
     /// `expr` as it stands, with no part named. It must be of a size that can be written out.
     pub fn in_full(&mut self, expr: Expr) -> Typeset {
-        let variables = self.names.variables(expr);
+        let variables = self.names.variables(&expr.parts());
         self.typeset(Arranger::new(&self.claimed, &variables).shape(expr))
     }
 
@@ -229,9 +274,9 @@ impl<'a> Typesetter<'a> {
             return Ok(self.as_written(tidy::as_fraction(&field, &ratio, expr)));
         }
         let atoms = Expr::combination(field.variables.iter().map(|&variable| (variable, 1.into())));
-        let NamedParts { names, parts, variables, .. } = self.name_parts(atoms, Naming::Given);
+        let named = self.name_parts(atoms, Naming::Given);
         let length = ratio.terms();
-        let mut arranger = Arranger::new(&names, &variables);
+        let mut arranger = Arranger::new(&named.names, &named.variables);
         let shapes: Vec<Shared> =
             field.variables.iter().map(|&variable| arranger.shape(variable)).collect();
         let Ratio { numerator, denominator } = tidy::with_positive_denominator(&field, ratio, expr);
@@ -241,143 +286,10 @@ impl<'a> Typesetter<'a> {
             _ => vec![Shape::Long(Long { polynomial, variables: shapes.clone() }).into()],
         };
         let body = self.typeset(Shape::fraction(side(numerator), side(denominator)));
-        Ok(Formula {
-            body,
-            parts,
-            laws: laws_in(expr, &variables),
-            sizes: expr.sizes().into_iter().filter_map(Expr::as_symbol).collect(),
-            stems: stems_in(expr),
-            has_symbol_undefined: expr.depends_on(Expr::symbol("undefined")),
-            constant: None,
-            length,
-        })
+        Ok(Formula { length, ..named.into_formula(body) })
     }
 
     fn typeset(&self, shape: Shared) -> Typeset {
         Typeset { shape, notation: Arc::clone(&self.names.notation) }
     }
-
-    fn name_parts(&mut self, expr: Expr, naming: Naming) -> NamedParts {
-        let mut divisors = FxHashSet::default();
-        for part in expr.parts() {
-            self.names.meet(part);
-            if let Node::Product(factors) = &*part.node() {
-                divisors
-                    .extend(factors.iter().filter(|factor| factor.1 < 0).map(|factor| factor.0));
-            }
-        }
-        let numerators: FxHashSet<Expr> =
-            expr.factors().into_iter().map(|factor| factor.0).collect();
-        let stems = |part: Expr| match part.function() {
-            Some(Function::Integral | Function::Inverse) => ["I", "J", "H"],
-            Some(Function::Root(_)) => ["r", "z", "rho"],
-            Some(Function::Sum | Function::Product) => ["S", "Z", "U"],
-            Some(_) => ["a", "b", "c"],
-            None if tidy::is_total_rate(part) => ["Lambda", "Theta", "Omega"],
-            None if naming == Naming::Minors && tidy::is_minor(part) => ["M", "K", "Z"],
-            None if divisors.contains(&part) => ["D", "Q", "W"],
-            None if numerators.contains(&part) => ["N", "P", "U"],
-            None => ["A", "B", "C"],
-        };
-        let tidy::Plan { named: chosen, length, .. } = tidy::parts_to_name(expr, naming);
-        let label_of = |part: Expr| {
-            if let Some(Function::Named(label)) = part.function() { Some(label) } else { None }
-        };
-        let kinds =
-            chosen.iter().filter(|part| label_of(**part).is_none()).counts_by(|&part| stems(part));
-        let mut names = ExprMap::default();
-        // The sides of a measure have first claim to N and D.
-        let is_side = |part: &Expr| tidy::quantity_of(*part) == Some(Quantity::Side);
-        for &part in
-            chosen.iter().filter(|it| is_side(it)).chain(chosen.iter().filter(|it| !is_side(it)))
-        {
-            let label = label_of(part);
-            let name = match (self.given.get(&part), label) {
-                (Some(&name), _) => name,
-                (None, Some(label)) if is_side(&part) => self.names.numbered(label.name),
-                (None, Some(label)) => self.names.of_value(label.name, part),
-                (None, None) => self.names.fresh(stems(part), kinds[&stems(part)] == 1),
-            };
-            self.given.insert(part, name);
-            names.insert(part, Shape::Name(name, label.map(|label| label.quantity)).into());
-        }
-        let variables = self.names.variables(expr);
-        let mut arranger = Arranger::new(&names, &variables);
-        // Two forms of one value share a name, which is defined once.
-        let mut parts: Vec<Part> = (chosen.iter().unique_by(|part| self.given[part]))
-            .map(|part| Part {
-                name: self.given[part],
-                indices: Vec::new(),
-                rank: rank(*part),
-                value: self.typeset(arranger.definition(*part)),
-            })
-            .collect();
-        for sequence in expr.parts().into_iter().filter_map(Sequence::of).map(|it| it.0).unique() {
-            let ((indices, term), name) =
-                (sequence.definition(), variables.of_sequences[&sequence]);
-            let mut arranger = Arranger::new(&names, &variables);
-            arranger.own_name = Some(name);
-            let indices = indices.into_iter().map(|index| arranger.shape(index)).collect();
-            parts.push(Part {
-                name,
-                indices,
-                rank: Rank::Other,
-                value: self.typeset(arranger.shape(term)),
-            });
-        }
-        let parts = self.as_first_defined(parts);
-        NamedParts { names, parts, variables, length }
-    }
-
-    /// `parts` as each was first defined in this output, with the parts that those use, in order of use.
-    fn as_first_defined(&mut self, parts: Vec<Part>) -> Vec<Part> {
-        let names = parts.iter().map(|part| part.name).collect_vec();
-        parts.into_iter().for_each(|part| _ = self.defined.entry(part.name).or_insert(part));
-        let own = names.iter().map(|name| &self.defined[name]).collect();
-        in_order(own, |name| self.defined.get(&name)).into_iter().cloned().collect()
-    }
-
-    fn lay_out(&mut self, expr: Expr, naming: Naming) -> Formula {
-        let NamedParts { names, parts, variables, length } = self.name_parts(expr, naming);
-        let body = self.typeset(Arranger::new(&names, &variables).shape(expr));
-        let constant = expr.is_constant().then_some(expr);
-        Formula {
-            body,
-            parts,
-            laws: laws_in(expr, &variables),
-            sizes: expr.sizes().into_iter().filter_map(Expr::as_symbol).collect(),
-            stems: stems_in(expr),
-            has_symbol_undefined: expr.depends_on(Expr::symbol("undefined")),
-            constant,
-            length,
-        }
-    }
-}
-
-/// The named laws in `expr`, each with its family and parameters unless it is general.
-fn laws_in(expr: Expr, variables: &Variables) -> FxHashMap<Name, Option<Shared>> {
-    let names = ExprMap::default();
-    let entry = |law: Law| {
-        let is_known = !matches!(law.kind(), LawKind::General | LawKind::Opaque);
-        let unnamed = Law::new(law.kind(), &law.parameters()).as_expr();
-        Some((law.name()?, is_known.then(|| Arranger::new(&names, variables).shape(unnamed))))
-    };
-    expr.parts().into_iter().filter_map(Law::of).filter_map(entry).collect()
-}
-
-fn stems_in(expr: Expr) -> Vec<Name> {
-    let stem = |part: Expr| match part.node().as_call()? {
-        (Function::Indexed(stem) | Function::Law(LawKind::General, Some(stem)), [_]) => Some(stem),
-        _ => None,
-    };
-    expr.parts().into_iter().filter_map(stem).unique().collect()
-}
-
-/// The parts of one formula.
-struct NamedParts {
-    /// What is written in place of each.
-    names: ExprMap<Shared>,
-    parts: Vec<Part>,
-    variables: Variables,
-    length: usize,
 }
