@@ -15,6 +15,7 @@ mod names;
 mod optimize;
 mod pages;
 mod paper_form;
+mod parts;
 mod prism;
 mod program;
 mod properties;

@@ -85,3 +85,25 @@ fn a_report_keeps_the_note_of_a_claim_beside_its_verdict() {
     let report = model.report(&[], &[], &Options::new()).unwrap();
     assert!(report.to_html().contains("Differs as our copy reads"));
 }
+
+#[test]
+fn a_mean_in_given_gains_is_one_fraction() {
+    assert_eq!(solve("osaki-fig-2.7", &["mttf"], Form::Auto).1.answers()[0].text(), "N/D");
+}
+
+#[test]
+fn integrals_that_a_fixed_time_cuts_are_joined() {
+    let model = Example::named("osaki-maintenance").unwrap().model().unwrap();
+    let options = Options::new().set("a", "deterministic(t0)");
+    let solution = model.solve(&["mttf"], &options).unwrap();
+    let (text, parts) = (solution.answers()[0].text(), solution.answers()[0].parts());
+    assert_eq!(solution.to_text().matches("integral").count(), 3, "{}", solution.to_text());
+    let options = parts.iter().fold(options, |options, part| options.set(&part.name, &part.text));
+    assert!(model.check_formula("mttf", &text, &options).unwrap().holds());
+}
+
+#[test]
+fn a_sum_of_positive_terms_is_preferred_to_a_difference() {
+    let text = solve("kamal-priority", &["mttf"], Form::Auto).1.answers()[0].text();
+    assert_eq!(text.matches('-').count(), text.matches("(1 -").count(), "{text}");
+}

@@ -276,3 +276,55 @@ fn a_life_that_races_a_fixed_time_has_a_reliability() {
         assert!((found - f64::exp(truth)).abs() < 1e-8, "{query}: {found}");
     }
 }
+
+/// The digits of each of `queries`, which must be those of its formula as far as they go, and so many.
+#[track_caller]
+fn assert_right_digits(model: &str, pairs: &[(&str, &str)], set: &[&str], least: usize) {
+    for (query, formula) in pairs {
+        let found = values(model, &[query, formula], set);
+        let digits = found[0]
+            .split('e')
+            .next()
+            .unwrap()
+            .trim_start_matches(['0', '.'])
+            .replace('.', "")
+            .len();
+        let [own, exact] = [0, 1].map(|at| found[at].parse::<f64>().unwrap());
+        let rounded = format!("{:.*e}", digits - 1, exact).parse::<f64>().unwrap();
+        assert!(digits >= least && own == rounded, "{query}: {found:?}");
+    }
+}
+
+#[test]
+fn a_life_that_is_cut_short_again_and_again_keeps_its_digits() {
+    let renewed = r#"{"start": "up", "labels": {"down": ["dead"]}, "transitions": [
+        {"from": "up", "to": "dead", "clock": "f"},
+        {"from": "up", "to": "up", "clock": "age", "restart": ["f"], "label": "renewed"}]}"#;
+    let pairs = [
+        ("reliability(40.25)", "survival(f, 1/2)^80*survival(f, 1/4)"),
+        ("reliability(400)", "survival(f, 1/2)^800"),
+        ("count(renewed, 20)", "sum(k, 1, 40, survival(f, 1/2)^k)"),
+        ("count(renewed, 20 - 1e-30)", "sum(k, 1, 39, survival(f, 1/2)^k)"),
+    ];
+    assert_right_digits(renewed, &pairs, &["f=weibull(2.5, 1.5)", "age=deterministic(1/2)"], 8);
+}
+
+#[test]
+fn a_far_tail_keeps_its_digits() {
+    let reliability = "exp(-c*90)*(survival(f, 90) + integral(y, 0, 90, exp(-b*(90 - y)), f))";
+    assert_right_digits(
+        TWO_ENDS,
+        &[("reliability(90)", reliability)],
+        &["f=lognormal(0, 0.4)", "b=1/4", "c=1/2"],
+        10,
+    );
+}
+
+#[test]
+fn a_curve_has_the_values_of_its_points() {
+    let set = ["f=weibull(2, 3)", "g=lognormal(0, 0.5)"];
+    let head = ["sweep", "-", "availability(t)", "--over", "t=0.1:8:0.1", "--format", "csv"];
+    let curve = sojourn_on(ONE_UNIT, &arguments(&head, &set)).ok();
+    let point = values(ONE_UNIT, &["availability(8)"], &set).remove(0);
+    assert!(curve.ends_with(&format!("8,{point}\n")) && point.len() >= 12, "{point}: {curve}");
+}

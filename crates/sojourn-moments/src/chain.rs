@@ -122,7 +122,7 @@ impl Chain {
                 // As derived, a gain is often shorter than as one fraction.
                 let reduced = |gain: Expr| match self.style {
                     Style::Paper
-                        if gain.size() > MOST_REDUCED && !(gain - Expr::one()).vanishes() =>
+                        if gain.size() > MOST_REDUCED && !gain.is_shown_equal(Expr::one()) =>
                     {
                         gain
                     }

@@ -2,7 +2,7 @@
 //!
 //! A small model has a closed form if its transform is rational. A larger one with no symbols is
 //! followed through time, if it is a Markov chain or has only fixed times. All else is the inverse
-//! of a transform.
+//! of a transform, with the renewal equations as a second method.
 
 use std::cmp::Ordering;
 
@@ -87,8 +87,17 @@ impl Analysis {
         }
         self.setup().notes().assume_positive(time);
         let System::States(states) = self.system()? else { return curve.inverse(time, &[]) };
-        let inverse = || curve.inverse(time, &states.clocks);
         let reward = (curve.reward)()?;
+        let inverse = || {
+            let inverse = curve.inverse(time, &states.clocks)?;
+            if inverse.unknowns() == time.unknowns() && !is_closed_form(inverse) {
+                let kernel = self.kernel(matches!(curve.horizon, Horizon::FirstFailure))?;
+                if let Some((chain, at_start)) = kernel.clocked_chain(&reward, curve.tally) {
+                    sojourn_numeric::attach_chain(inverse - at_start, curve.tally, &chain);
+                }
+            }
+            Ok(inverse)
+        };
         if states.is_discrete {
             let (steps, count) = (
                 Steps::new(states, self.setup()),

@@ -6,7 +6,8 @@
 //!
 //! `decimal` raises the precision until the digits hold, and `tape` hands each atom to its
 //! method: `quadrature` for one law, `integral` for several, `inversion` and `slope`. `chain` solves
-//! the equations of a large chain, and `transient` follows a chain through time.
+//! the equations of a large chain, `transient` follows a chain through time, and `renewal` does so
+//! for any clocks.
 
 mod adaptive;
 mod chain;
@@ -26,6 +27,7 @@ mod modes;
 mod positive;
 mod quadrature;
 mod quantile;
+mod renewal;
 mod sample;
 mod scaled;
 mod slope;
@@ -38,8 +40,10 @@ mod unseen;
 pub use chain::solve_chain;
 pub use decimal::{Bound, Decimal};
 pub use evaluate::{Evaluate, new_store};
+pub use inversion::attach_chain;
 pub use modes::{Mode, modes};
 pub use quantile::quantile;
+pub use renewal::{ClockedChain, ClockedMove};
 pub use sample::{Choice, SamplePoint, needs_quadrature};
 pub use tape::Tape;
 pub use transient::{

@@ -110,10 +110,13 @@ fn term_key(term: &Shared) -> impl Ord + use<> {
         }
         _ => 1,
     };
-    let factors = || above.iter().chain(below).filter(|factor| place(factor) != Place::Number);
+    let factors =
+        || above.iter().chain(below).filter(|factor| !matches!(**base(factor), Shape::Integer(_)));
     let in_s: i64 = above
         .iter()
-        .filter(|factor| place(factor) == Place::S && below.is_empty())
+        .filter(|factor| {
+            below.is_empty() && matches!(**base(factor), Shape::Name(name, _) if name == Name::s())
+        })
         .map(exponent)
         .sum();
     let brackets =
@@ -124,7 +127,9 @@ fn term_key(term: &Shared) -> impl Ord + use<> {
         factors().map(|factor| (base(factor).clone(), Reverse(exponent(factor)))).collect();
     let stay = above
         .last()
-        .filter(|factor| place(factor) == Place::Bracket && matches!(***factor, Shape::Name(..)))
+        .filter(|factor| {
+            matches!(***factor, Shape::Name(_, Some(Quantity::SojournTime | Quantity::Amount)))
+        })
         .and_then(|factor| {
             if let Shape::Name(name, _) = &**factor {
                 Some(Name::new(&format!("i{}", subscript(*name))))

@@ -86,19 +86,27 @@ impl Shape {
 
     /// Calls `visit` with each name in this.
     pub fn for_each_name(&self, visit: &mut dyn FnMut(Name)) {
-        let inner: Vec<&Shared> = match self {
-            Shape::Integer(_) => Vec::new(),
-            Shape::Name(name, _) => return visit(*name),
-            Shape::Transform(_, _, inner) | Shape::Indexed(_, inner) => vec![inner],
-            Shape::Call(_, all) | Shape::Long(Long { variables: all, .. }) => all.iter().collect(),
-            Shape::Power(base, exponent) => vec![base, exponent],
-            Shape::Fraction(above, below) => above.iter().chain(below).collect(),
-            Shape::Sum(terms) => terms.iter().map(|term| &term.1).collect(),
-            Shape::Applied(callee, _, arguments) => arguments.iter().chain([callee]).collect(),
-        };
-        inner
-            .into_iter()
-            .for_each(|shape| sojourn_algebra::with_stack(|| shape.for_each_name(visit)));
+        let mut pending = vec![self];
+        while let Some(shape) = pending.pop() {
+            let first = pending.len();
+            match shape {
+                Shape::Integer(_) => {}
+                Shape::Name(name, _) => visit(*name),
+                Shape::Transform(_, _, inner) | Shape::Indexed(_, inner) => pending.push(inner),
+                Shape::Call(_, all) | Shape::Long(Long { variables: all, .. }) => {
+                    pending.extend(all.iter().map(Arc::as_ref))
+                }
+                Shape::Power(base, exponent) => pending.extend([&**base, &**exponent]),
+                Shape::Fraction(above, below) => {
+                    pending.extend(above.iter().chain(below).map(Arc::as_ref))
+                }
+                Shape::Sum(terms) => pending.extend(terms.iter().map(|term| &*term.1)),
+                Shape::Applied(callee, _, arguments) => {
+                    pending.extend(arguments.iter().chain([callee]).map(Arc::as_ref))
+                }
+            }
+            pending[first..].reverse();
+        }
     }
 
     /// Calls `visit` with each term and whether it is subtracted. What is no sum is its one term.

@@ -1,5 +1,6 @@
 //! Factored forms, and the normal form that they give an expression.
 
+use super::orientation::TypicalPoint;
 use sojourn_flint::{Polynomial, Rational};
 
 use super::field::{Budget, FunctionField, Ratio};
@@ -71,6 +72,13 @@ impl FunctionField {
             factors.push((if is_negative { -&factor } else { factor }, 1));
             rest = content;
         }
+        for form in if rest.len() > 1 { self.linear_forms() } else { &[] } {
+            let mut power = 0;
+            while let Some(quotient) = (rest.len() > 1).then(|| rest.exact_div(form)).flatten() {
+                (rest, power) = (quotient, power + 1);
+            }
+            factors.extend((power > 0).then(|| (form.clone(), power)));
+        }
         if rest.len() > 1 {
             let degrees = rest.degrees();
             let degree =
@@ -114,10 +122,14 @@ impl FunctionField {
 impl Expr {
     /// Whether multiplying out shows this to equal `other`, whatever their parts are called.
     pub fn is_shown_equal(self, other: Expr) -> bool {
-        let rest = self.unnamed() - other.unnamed();
+        /// Far more than the rounding of a formula at a typical point.
+        const CLOSE: f64 = 1e-6;
+        let (one, other) = (self.unnamed(), other.unnamed());
         // A value at one point rules most out at a fraction of the cost.
-        !rest.is_undefined()
-            && (rest.is_zero() || (rest.zero_test() != crate::Zero::No && rest.normal().is_zero()))
+        let mut point = TypicalPoint::of(one);
+        let (first, second) = (point.value(one), point.value(other));
+        let differs = (first - second).abs() > CLOSE * (1.0 + first.abs());
+        one == other || (!differs && (one - other).normal().is_zero())
     }
 
     /// This multiplied out, if it is a small polynomial; else itself.

@@ -1,7 +1,8 @@
 //! Rational functions on FLINT, with a budget: FLINT cannot be interrupted and aborts when memory
 //! runs out, so the size of each operation is bounded before it starts.
 
-use std::cell::Cell;
+use itertools::Itertools;
+use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
 use sojourn_flint::{Polynomial, PolynomialRing, Rational};
@@ -54,6 +55,9 @@ pub struct FunctionField {
     ring: PolynomialRing,
     most_terms: usize,
     work_left: Cell<usize>,
+    /// What it was made for.
+    origin: Expr,
+    linear_forms: OnceCell<Vec<Polynomial>>,
 }
 
 impl Ratio {
@@ -97,8 +101,14 @@ impl FunctionField {
             return None;
         }
         let ring = PolynomialRing::new(variables.len());
-        let field =
-            Self { variables, ring, most_terms: budget.terms, work_left: budget.work.into() };
+        let field = Self {
+            variables,
+            ring,
+            most_terms: budget.terms,
+            work_left: budget.work.into(),
+            origin: expr,
+            linear_forms: OnceCell::new(),
+        };
         let ratio = field.convert(expr)?;
         Some((field, ratio))
     }
@@ -132,6 +142,41 @@ impl FunctionField {
         Ratio { numerator, denominator }
     }
 
+    /// The sums of variables that stand as factors in the origin, each as an irreducible polynomial with
+    /// a positive first coefficient. They are the likeliest factors of any other.
+    pub(super) fn linear_forms(&self) -> &[Polynomial] {
+        /// Each is a trial division.
+        const MOST: usize = 24;
+        self.linear_forms.get_or_init(|| {
+            let products = post_order(&[self.origin], Expr::is_arithmetic)
+                .into_iter()
+                .filter(|it| it.is_arithmetic() && !it.is_sum());
+            let is_linear =
+                |it: &Expr| it.is_sum() && it.node().operands().all(|term| !term.is_arithmetic());
+            let forms = products
+                .flat_map(|it| it.factors())
+                .map(|it| it.0)
+                .filter(is_linear)
+                .unique()
+                .take(MOST);
+            let primitive = |form: Expr| {
+                let content = form
+                    .terms()
+                    .iter()
+                    .fold(Rational::from(0), |all, it| all.gcd(&it.coefficient()));
+                let polynomial = self
+                    .convert(form.terms().into_iter().map(|it| it / content.clone().into()).sum())?
+                    .numerator;
+                Some(if polynomial.coefficient(0)?.sign().is_lt() {
+                    -&polynomial
+                } else {
+                    polynomial
+                })
+            };
+            forms.filter_map(primitive).filter(|it| it.len() > 1).collect()
+        })
+    }
+
     fn convert(&self, expr: Expr) -> Option<Ratio> {
         let order = post_order(&[expr], Expr::is_arithmetic);
         let indices: ExprMap<usize> = self.variables.iter().copied().zip(0..).collect();
@@ -139,6 +184,16 @@ impl FunctionField {
         let mut uses = ExprMap::<usize>::default();
         for part in order.iter().filter(|part| part.is_arithmetic()) {
             part.node().operands().for_each(|operand| *uses.entry(operand).or_default() += 1);
+        }
+        // A weight goes into a product that nothing else uses, where it meets the shortest factors first.
+        let mut weights = ExprMap::<Rational>::default();
+        for part in &order {
+            if let Node::Sum(terms) = &*part.node() {
+                let is_alone =
+                    |term: &Expr| uses[term] == 1 && matches!(&*term.node(), Node::Product(_));
+                weights
+                    .extend(terms.iter().filter(|it| !it.1.is_one() && is_alone(&it.0)).cloned());
+            }
         }
         let mut values = ExprMap::<Rc<Ratio>>::default();
         for part in order {
@@ -150,13 +205,24 @@ impl FunctionField {
             let value = match &*part.node() {
                 Node::Number(number) => self.constant(number).into(),
                 Node::Sum(terms) => {
-                    let terms = terms.iter().map(|(term, weight)| self.scale(take(*term)?, weight));
+                    let terms = terms.iter().map(|(term, weight)| {
+                        if weights.contains_key(term) {
+                            take(*term)
+                        } else {
+                            self.scale(take(*term)?, weight)
+                        }
+                    });
                     balanced(terms.collect::<Option<_>>()?, |a, b| self.add(a, b))?
                 }
                 Node::Product(factors) => {
                     let factors =
                         factors.iter().map(|&(base, exponent)| self.pow(take(base)?, exponent));
-                    balanced(factors.collect::<Option<_>>()?, |a, b| self.mul(a, b))?
+                    let weight =
+                        weights.get(&part).map(|weight| Some(self.constant(weight).into()));
+                    let mut factors: Vec<Rc<Ratio>> =
+                        weight.into_iter().chain(factors).collect::<Option<_>>()?;
+                    factors.sort_by_key(|factor| factor.terms());
+                    balanced(factors, |a, b| self.mul(a, b))?
                 }
                 _ => Ratio::from(self.ring.variable(indices[&part])).into(),
             };

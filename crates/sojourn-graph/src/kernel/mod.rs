@@ -11,6 +11,7 @@
 
 mod alike;
 mod choices;
+mod clocked;
 mod context;
 mod courses;
 mod draws;
@@ -29,6 +30,7 @@ mod zones;
 use indexmap::IndexSet;
 use petgraph::graph::NodeIndex;
 use sojourn_algebra::{Expr, Law};
+use sojourn_numeric::{ClockedChain, Tally};
 use sojourn_source::{Cause, ErrorKind, Result, progress};
 
 use crate::setup::Setup;
@@ -268,6 +270,12 @@ impl Kernel {
             .map(of_inner)
             .reduce(|sum, next| Ok(sum? + next?))
             .unwrap_or(Ok(Expr::zero()))
+    }
+
+    /// The process with `reward` as plain data, and what its `tally` has at time 0 besides. `None` if a
+    /// clock keeps its age when it ends or stops.
+    pub fn clocked_chain(&self, reward: &Reward, tally: Tally) -> Option<(ClockedChain, Expr)> {
+        self.points.process.clocked_chain(reward, tally)
     }
 
     /// The reward per unit of time at `point`, which must have [`rates`](Kernel::rates).

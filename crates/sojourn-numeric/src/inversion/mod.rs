@@ -33,6 +33,8 @@
 //! and Ω by sampling; the terms are then doubled until the sum settles, and a second contour must
 //! agree. That error is an estimate. If the ripples need too many terms, the value is refused.
 //!
+//! Where the model is known, an estimate is held against a [`second`] method.
+//!
 //! A delay makes corners, which no series of modest length resolves. So F is first expanded in
 //! powers of exp(−d·s), and each power is inverted at the time that is left after its delay.
 //! With nothing but delays, f is a [`staircase`], and needs no series.
@@ -44,6 +46,7 @@ mod jumps;
 mod octave;
 mod proof;
 mod scan;
+mod second;
 mod series;
 mod staircase;
 
@@ -51,7 +54,7 @@ use std::cmp::Ordering;
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use sojourn_algebra::map_in_parallel;
+use sojourn_algebra::{Expr, Remembered, map_in_parallel};
 use sojourn_flint::Ball;
 use sojourn_source::{Cause, Result};
 
@@ -59,13 +62,17 @@ use super::compiled::{Bindings, Compile, Compiled, Effort, require_real};
 use octave::{Goal, Octave};
 pub(super) use octave::{survey, too_steep};
 pub(super) use scan::Scan;
-use sojourn_algebra::Expr;
+pub use second::attach_chain;
+use second::{SecondMethod, Transform};
+
 pub(super) use staircase::Staircase;
 
 /// Past this many repeats of a delay, its corners are too smooth to be worth taking out.
 const MOST_REPEATS: usize = 16;
 /// How many pieces the delays may cut a transform into.
 const MOST_PIECES: usize = 64;
+/// The same where the second method gives the digits that more pieces would: enough for one delay.
+const MOST_PIECES_WITH_HELP: usize = MOST_REPEATS + 1;
 /// The series that are kept for further times: two for each piece.
 const MOST_KEPT: usize = 2 * MOST_PIECES;
 /// The value at time 0 is read off at s = 2 to these powers, which `f64` can still hold.
@@ -96,11 +103,12 @@ impl PartialEq for Key {
 pub(super) struct Inversion {
     transform: Expr,
     staircase: Option<Staircase>,
+    second_method: Option<Arc<SecondMethod>>,
     time: (Expr, Box<dyn Compiled>),
     symbols: Vec<Expr>,
     compile: Compile,
     /// The latest series, which the times of a curve share.
-    kept: Mutex<VecDeque<(Key, Arc<Octave>)>>,
+    kept: Mutex<VecDeque<(Key, Result<Arc<Octave>>)>>,
 }
 
 impl Inversion {
@@ -108,7 +116,16 @@ impl Inversion {
         compile(&[transform], &[symbols, &[Expr::s()]].concat())?;
         let (time, symbols) = ((time, compile(&[time], symbols)?), symbols.to_vec());
         let staircase = Staircase::of(transform);
-        Ok(Self { transform, staircase, time, symbols, compile, kept: Mutex::default() })
+        let second_method = Transform(transform).recall();
+        Ok(Self {
+            transform,
+            staircase,
+            second_method,
+            time,
+            symbols,
+            compile,
+            kept: Mutex::default(),
+        })
     }
 
     pub fn evaluate(&self, values: &[Ball], effort: &Effort) -> Result<Ball> {
@@ -126,7 +143,22 @@ impl Inversion {
         {
             return Ok(height);
         }
-        self.in_pieces(self.transform, (self.time.0, time.real()), MOST_PIECES, &bindings, effort)
+        let own = Effort::new(effort.precision, effort.rough);
+        let is_rough = Goal::new(self.transform, effort.precision).is_rough;
+        let has_help =
+            is_rough && self.second_method.as_ref().is_some_and(|it| it.reaches(&time.real()));
+        let pieces = if has_help { MOST_PIECES_WITH_HELP } else { MOST_PIECES };
+        let found =
+            self.in_pieces(self.transform, (self.time.0, time.real()), pieces, &bindings, &own);
+        effort.note(own.findings());
+        let is_proven = found.is_ok() && !own.findings().is_estimated;
+        let Some(method) = self.second_method.as_ref().filter(|_| !is_proven) else { return found };
+        let is_refused = found.is_err();
+        let (value, is_confirmed) = method.confirm(found, &time.real(), &bindings)?;
+        if is_confirmed && is_refused {
+            effort.mark_limited();
+        }
+        Ok(value)
     }
 
     /// Takes out the longest delay if it makes no more than `pieces`, and then the next. The time
@@ -193,18 +225,18 @@ impl Inversion {
         };
         // The lock is not held during the work, in which a thread may take up another time.
         let kept = || self.kept.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = kept().iter().find(|entry| entry.0 == key).map(|entry| Arc::clone(&entry.1));
+        let known = kept().iter().find(|entry| entry.0 == key).map(|entry| entry.1.clone());
         let octave = match known {
             Some(octave) => octave,
             None => {
-                let octave = Arc::new(Octave::new(piece, key.exponent, goal, bindings)?);
+                let octave = Octave::new(piece, key.exponent, goal, bindings).map(Arc::new);
                 let mut kept = kept();
-                kept.push_front((key, Arc::clone(&octave)));
+                kept.push_front((key, octave.clone()));
                 kept.truncate(MOST_KEPT);
                 octave
             }
         };
-        octave.at(time, effort)
+        octave?.at(time, effort)
     }
 }
 

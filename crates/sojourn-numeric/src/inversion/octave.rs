@@ -62,7 +62,7 @@ pub(super) struct Goal {
     /// Errors are to be exp(−`decay`) of the transform's size.
     decay: f64,
     /// Whether the transform is known only to the accuracy of `f64`.
-    is_rough: bool,
+    pub is_rough: bool,
 }
 
 impl Goal {
@@ -252,7 +252,7 @@ impl Planner<'_> {
         let reach = (goal.decay + damping * goal.latest() + shift / WIDTH_SQUARED).sqrt();
         Ok(Some(Octave {
             goal,
-            series: Series::new(self.for_contour(damping)?, self.period.clone(), damping),
+            series: Series::new(self.for_contour(damping)?, self.period.clone(), damping, false),
             filter: Filter::new(strip.cutoff, (WIDTH_SQUARED * shift).sqrt(), reach),
             // Of the theorem's three terms, the first is below exp(1.5 − decay) and the others
             // below exp(−decay). Four times their sum is under 32 exp(−decay).
@@ -313,7 +313,9 @@ impl Planner<'_> {
             LEAK_BITS
         });
         let transform = self.for_contour(damping)?;
-        let series = |damping| Series::new(Arc::clone(&transform), self.period.clone(), damping);
+        let series = |damping| {
+            Series::new(Arc::clone(&transform), self.period.clone(), damping, self.goal.is_rough)
+        };
         // Delays that repeat and leave no ripple are smoothed or damped on each round.
         let repeats = divisors(self.transform).into_iter().any(|x| !delays(x).is_empty());
         let pulses = match may_jump || !(repeats || self.goal.is_rough) {

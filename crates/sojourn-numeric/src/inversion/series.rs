@@ -1,5 +1,6 @@
 //! The damped Fourier series of a function over one period, summed through a smooth filter.
 
+use num_complex::Complex64;
 use std::f64::consts::{LN_2, TAU};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -12,6 +13,11 @@ use crate::compiled::{Functions, require_real};
 
 /// The roundings of all the weights of a filter stay below what it cuts off.
 const WEIGHT_SPARE_BITS: u32 = 32;
+
+/// Those of one term of a sum in `f64`.
+const ROUNDINGS: f64 = 4.0;
+/// A time with fewer right bits has an error of its own, which only balls carry through a sum.
+const SHARP_TIME_BITS: i64 = 80;
 
 /// The weights of the terms: 1 for the first `flat`, and then half of erfc(x) as x goes from
 /// −`reach` to `reach` over the `falling` ones.
@@ -61,19 +67,63 @@ pub(super) struct Series {
     transform: Arc<Functions>,
     period: Ball,
     damping: Ball,
+    /// Whether the transform is known only to the accuracy of `f64`.
+    is_rough: bool,
     known: Mutex<Known>,
+}
+
+/// The terms times a filter's weights.
+struct Filtered {
+    terms: Vec<Ball>,
+    /// The same in `f64`, if they are known no better and are in its range.
+    rough: Option<RoughTerms>,
+}
+
+struct RoughTerms {
+    terms: Vec<Complex64>,
+    /// The error of any sum of them.
+    error: f64,
+}
+
+impl RoughTerms {
+    fn new(balls: &[Ball]) -> Option<Self> {
+        let terms: Vec<_> =
+            balls.iter().map(|it| Complex64::new(it.to_f64(), it.imaginary_f64())).collect();
+        let rounding = ROUNDINGS * f64::EPSILON * terms.iter().map(|it| it.norm()).sum::<f64>();
+        let error: f64 = balls.iter().map(|it| it.radius().to_f64()).sum();
+        (rounding.is_normal() && error.is_finite() && rounding < error)
+            .then_some(Self { terms, error: error + rounding })
+    }
+
+    /// The sum at this `fraction` of the period, which is taken to twice the bits of `f64`.
+    fn sum(&self, fraction: &Ball, precision: u32) -> Ball {
+        let high = fraction.to_f64();
+        let low = fraction.sub(&Ball::from_f64(high, 0.0), precision).to_f64();
+        let turned = self.terms.iter().enumerate().rev().map(|(k, term)| {
+            let (k, whole) = (k as f64, (k as f64 * high).round());
+            term * Complex64::cis(TAU * (k.mul_add(high, -whole) + k * low))
+        });
+        let total: Complex64 = turned.sum();
+        Ball::from_f64(total.re, total.im).widen(&Ball::from_f64(self.error, 0.0))
+    }
 }
 
 #[derive(Default)]
 struct Known {
     terms: Vec<Ball>,
     /// The terms times a filter's weights, under its flat and falling counts.
-    filtered: FxHashMap<(usize, usize), Arc<[Ball]>>,
+    filtered: FxHashMap<(usize, usize), Arc<Filtered>>,
 }
 
 impl Series {
-    pub fn new(transform: Arc<Functions>, period: Ball, damping: f64) -> Self {
-        Self { transform, period, damping: Ball::from_f64(damping, 0.0), known: Mutex::default() }
+    pub fn new(transform: Arc<Functions>, period: Ball, damping: f64, is_rough: bool) -> Self {
+        Self {
+            transform,
+            period,
+            damping: Ball::from_f64(damping, 0.0),
+            is_rough,
+            known: Mutex::default(),
+        }
     }
 
     /// 2πi times `turns`.
@@ -89,7 +139,7 @@ impl Series {
         Ok(self.transform.last_at(z.div(&self.period, p))?.div(&z, p).shift(i64::from(k > 0)))
     }
 
-    fn filtered(&self, filter: Filter) -> Result<Arc<[Ball]>> {
+    fn filtered(&self, filter: Filter) -> Result<Arc<Filtered>> {
         // The lock is not held during the work, in which a thread may take up another time.
         let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let key = (filter.flat, filter.falling);
@@ -105,7 +155,9 @@ impl Series {
         let missing = map_in_parallel(terms.len()..filter.terms(), |k| self.term(k));
         terms.extend(missing.into_iter().collect::<Result<Vec<_>>>()?);
         let weighted = |(term, weight): (&Ball, Ball)| term.mul(&weight, self.transform.precision);
-        let filtered: Arc<[Ball]> = terms.iter().zip(filter.weights()).map(weighted).collect();
+        let balls: Vec<Ball> = terms.iter().zip(filter.weights()).map(weighted).collect();
+        let rough = self.is_rough.then(|| RoughTerms::new(&balls)).flatten();
+        let filtered = Arc::new(Filtered { rough, terms: balls });
         let mut known = known();
         known.terms = terms;
         known.filtered.insert(key, Arc::clone(&filtered));
@@ -121,7 +173,13 @@ impl Series {
     pub fn sum(&self, filter: Filter, time: &Ball) -> Result<Ball> {
         let p = self.transform.precision;
         let fraction = self.fraction(time);
-        let (angle, terms) = (self.angle(&fraction), self.filtered(filter)?);
+        let (filtered, growth) = (self.filtered(filter)?, self.damping.mul(&fraction, p).exp(p));
+        if let Some(rough) =
+            filtered.rough.as_ref().filter(|_| fraction.accuracy() >= SHARP_TIME_BITS)
+        {
+            return Ok(rough.sum(&fraction, p).mul(&growth, p));
+        }
+        let (angle, terms) = (self.angle(&fraction), &filtered.terms);
         // Each term is turned once. Horner's rule would turn it once for every term before it,
         // and a rectangular ball widens each time.
         let (mut turns, mut total) = (vec![Ball::from(1)], Ball::from(0));
@@ -131,6 +189,6 @@ impl Series {
             turns.extend(missing.map(|turn| turn.mul(&leap, p)).collect::<Vec<_>>());
         }
         terms.iter().zip(&turns).for_each(|(term, turn)| total.add_product(term, turn, p));
-        Ok(total.mul(&self.damping.mul(&fraction, p).exp(p), p))
+        Ok(total.mul(&growth, p))
     }
 }

@@ -29,7 +29,9 @@ fn total_in(part: Expr) -> Option<Expr> {
 /// The total rates that `formulas` would write often.
 pub(crate) fn repeated_totals(formulas: &[Expr]) -> Vec<Expr> {
     let order = post_order(formulas, Expr::is_open);
-    if !order.iter().any(|&part| total_in(part).is_some()) {
+    if order.len() > super::MOST_PARTS * formulas.len()
+        || !order.iter().any(|&part| total_in(part).is_some())
+    {
         return Vec::new();
     }
     let (mut written, mut totals) = (ExprMap::<usize>::default(), ExprMap::<usize>::default());

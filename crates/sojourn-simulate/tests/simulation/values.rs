@@ -96,3 +96,24 @@ fn an_unseen_escape_is_flagged() {
     let system = system([], [up([rate(1, 1.0), rate(2, 1e-12)]), down([]), up([])]);
     assert_eq!(estimate(&system, Moment(1)).caveats, [Caveat::MayBeInfinite]);
 }
+
+#[test]
+fn quantiles_of_an_exponential_life_are_covered_at_their_level() {
+    let unit = system([], [up([rate(1, 2.0)]), down([])]);
+    for level in [0.05, 0.5, 0.9] {
+        let exact = -f64::ln(1.0 - level) / 2.0;
+        let covers = |&seed: &u64| {
+            let found = run(&unit, &[Measure::Quantile(level)], 2000, seed).estimate(|m| m[0], 0.9);
+            found.low <= exact && exact <= found.high
+        };
+        let covered = (0..200).filter(covers).count();
+        assert!((170..199).contains(&covered), "{level}: {covered} of 200");
+    }
+}
+
+#[test]
+fn a_quantile_on_a_fixed_time_is_that_time() {
+    let unit = system([Law::Deterministic(3.0)], [up([clock(1, 0), rate(1, 0.1)]), down([])]);
+    let found = estimate(&unit, Measure::Quantile(0.5));
+    assert_eq!((found.low, found.high, found.caveats), (3.0, 3.0, vec![]));
+}

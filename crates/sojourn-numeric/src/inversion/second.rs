@@ -1,0 +1,102 @@
+//! The second method for an inverse whose error is only estimated, where its model is known.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use sojourn_algebra::{Expr, Function, Remembered};
+use sojourn_flint::Ball;
+use sojourn_source::{Cause, Result};
+
+use crate::Tally;
+use crate::compiled::{BOUND_BITS, Bindings};
+use crate::renewal::{Care, ClockedChain, Renewal};
+
+/// An inversion with a larger relative error than this falls short of 10 digits too often.
+const GOOD_ENOUGH: f64 = 2e-12;
+/// Enough that no sum here loses a digit of the smallest value that the equations give.
+const BITS: u32 = 1024;
+
+/// The transform whose inverse a [`SecondMethod`] gives.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Transform(pub Expr);
+
+impl Remembered for Transform {
+    type Answer = Arc<SecondMethod>;
+}
+
+/// Renewal equations whose solution is `offset` plus `factor` times an inverse.
+pub(super) struct SecondMethod {
+    equations: Renewal,
+    offset: Expr,
+    factor: Expr,
+}
+
+/// Notes that `curve`, a formula with one inverse transform, is what a `chain` earns at or up to the
+/// time of that inverse. Its values are then held against the chain's renewal equations.
+pub fn attach_chain(curve: Expr, tally: Tally, chain: &ClockedChain) {
+    let parts = sojourn_algebra::post_order(&[curve], Expr::is_arithmetic);
+    let Ok(inverse) =
+        parts.into_iter().filter(|it| it.function() == Some(Function::Inverse)).exactly_one()
+    else {
+        return;
+    };
+    let [offset, whole] = [0, 1].map(|value| curve.substitute(inverse, value.into()));
+    let transform = Transform(inverse.operands()[0].unbind().1);
+    if offset.is_constant()
+        && whole.is_constant()
+        && inverse.operands()[0].is_constant()
+        && transform.recall().is_none()
+        && let Some(equations) = Renewal::new(chain, tally)
+    {
+        transform.remember(Arc::new(SecondMethod { equations, offset, factor: whole - offset }));
+    }
+}
+
+fn narrower(one: Ball, other: Ball) -> Ball {
+    if other.radius().sub(&one.radius(), BOUND_BITS).to_f64() < 0.0 { other } else { one }
+}
+
+/// The narrower of two balls that agree; and of two that do not, one that holds both.
+fn reconciled(one: Ball, other: Ball) -> Ball {
+    let gap = one.sub(&other, BITS);
+    if gap.contains_zero() { narrower(one, other) } else { one.widen(&gap).real() }
+}
+
+impl SecondMethod {
+    /// Whether the equations can be solved up to `time`.
+    pub fn reaches(&self, time: &Ball) -> bool {
+        self.equations.at(time, 0.0, Care::Coarse, BOUND_BITS).is_some()
+    }
+
+    /// The inverse at `time`, given what the series has `found`; and whether the equations had a say.
+    pub fn confirm(
+        &self,
+        found: Result<Ball>,
+        time: &Ball,
+        bindings: &Bindings,
+    ) -> Result<(Ball, bool)> {
+        let found = match found {
+            Err(error) if *error.cause() != Cause::Inaccurate => return Err(error),
+            found => found,
+        };
+        let constants =
+            Bindings { precision: BITS, ..*bindings }.numbers(&[self.offset, self.factor])?;
+        let (offset, factor) = (&constants[0], &constants[1]);
+        let first =
+            found.iter().find(|it| it.is_finite()).map(|it| it.mul(factor, BITS).add(offset, BITS));
+        let at = |guess: f64, care| self.equations.at(time, guess, care, BITS);
+        let is_good = |it: &Ball| it.radius().to_f64() <= GOOD_ENOUGH * self.equations.size_of(it);
+        let guess = first.clone().or_else(|| at(0.0, Care::Coarse)).map(|it| it.to_f64());
+        let second = guess.and_then(|guess| {
+            let coarse = at(guess, Care::Coarse)?;
+            let fine = first
+                .as_ref()
+                .is_none_or(|it| !is_good(it))
+                .then(|| at(guess, Care::Fine))
+                .flatten();
+            Some(fine.into_iter().fold(coarse, reconciled))
+        });
+        let Some(second) = second else { return Ok((found?, false)) };
+        Ok((first.into_iter().fold(second, reconciled).sub(offset, BITS).div(factor, BITS), true))
+    }
+}

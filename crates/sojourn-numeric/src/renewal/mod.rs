@@ -1,0 +1,235 @@
+//! A function of time from the Markov renewal equations, with no transform.
+//!
+//! This is the second method for what is found by inversion with an estimated error. The two share
+//! the model and the values of its laws. Here the periods are followed in time (`race`, `spanned`),
+//! and the equations are solved by collocation (`march`; Brunner, "Collocation Methods for Volterra
+//! Integral and Related Functional Equations", 2004). Nothing is subtracted, so small probabilities
+//! keep their digits; and panels end at every sum of fixed times, so jumps cost none.
+//!
+//! The error is an estimate: the difference between two resolutions, and the rounding of each cycle.
+
+mod dense;
+mod duration;
+mod kernel;
+mod march;
+mod marks;
+mod process;
+mod race;
+mod series;
+mod solution;
+mod spanned;
+mod steps;
+#[cfg(test)]
+mod tests;
+
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use sojourn_algebra::{Expr, Law};
+use sojourn_flint::Ball;
+
+use crate::Tally;
+use duration::{CORNER_BITS, Duration, number};
+use process::{Move, Place};
+use series::{Instant, unscaled};
+use solution::{Process, Resolution, Solution};
+
+/// Two resolutions that give about 7 digits in some hundredths of a second.
+const COARSE: [Resolution; 2] = [
+    Resolution { terms: 9, tolerance: 1e-6, most_work: 60_000_000 },
+    Resolution { terms: 11, tolerance: 1e-8, most_work: 120_000_000 },
+];
+/// Two that give about 12. Each is given up after a second or two.
+const FINE: [Resolution; 2] = [
+    Resolution { terms: 15, tolerance: 5e-12, most_work: 300_000_000 },
+    Resolution { terms: 17, tolerance: 5e-13, most_work: 500_000_000 },
+];
+/// The two are also compared at these places of a panel, since they may agree at one by luck.
+const FURTHER_PLACES: [f64; 4] = [-0.93, -0.41, 0.27, 0.88];
+/// The multiple of their difference that counts as the error of the finer.
+const DIFFERENCES: f64 = 2.0;
+/// The relative error that rounding brings to each move, and to each factor of e in a small value.
+const ROUNDING: f64 = 2e-15;
+/// So many of them stand for the rest of the work.
+const LEAST_ROUNDINGS: f64 = 20.0;
+/// In a time with room for no more moves than this, they are not worth counting.
+const FEW_MOVES: f64 = 100.0;
+/// A time after more fixed times than this is not tried.
+const MOST_MARKS: f64 = 5000.0;
+/// Smaller values are too close to those that count as 0.
+const SMALLEST: f64 = 1e-250;
+
+/// A move of a [`ClockedChain`].
+#[derive(Clone, Debug)]
+pub struct ClockedMove {
+    /// The place that it leads to.
+    pub to: usize,
+    /// The clock whose end it is, if any.
+    pub clock: Option<usize>,
+    /// The probability of this outcome of the clock, or else the rate.
+    pub weight: Expr,
+    /// What it earns.
+    pub amount: Expr,
+    /// The clocks that keep their age across it.
+    pub carried: Vec<usize>,
+}
+
+/// A process with no symbols, whose clocks lose their age when they end or stop, and one reward.
+#[derive(Clone, Debug)]
+pub struct ClockedChain {
+    /// For each place, what it earns per unit of time, and its moves.
+    pub places: Vec<(Expr, Vec<ClockedMove>)>,
+    /// Where it starts, with what probability.
+    pub starts: Vec<(usize, Expr)>,
+    /// The law of each clock.
+    pub laws: Vec<Law>,
+}
+
+/// How much work a value is worth.
+#[derive(Clone, Copy)]
+pub(crate) enum Care {
+    Coarse,
+    Fine,
+}
+
+/// A process, and its solutions for each [`Care`] as far as they have been asked for.
+struct Curve {
+    process: Process,
+    pairs: [OnceLock<Option<Mutex<[Solution; 2]>>>; 2],
+}
+
+impl Curve {
+    /// With each place earning what `per_time` makes of its own earnings, and each move `on_move`.
+    fn new(
+        chain: &ClockedChain,
+        per_time: fn(f64) -> f64,
+        on_move: fn(f64) -> f64,
+    ) -> Option<Self> {
+        let step = |it: &ClockedMove| {
+            let (weight, amounts) = (number(it.weight)?, vec![on_move(number(it.amount)?)]);
+            Some(Move { to: it.to, clock: it.clock, weight, amounts, carried: it.carried.clone() })
+        };
+        let place = |(earned, moves): &(Expr, Vec<ClockedMove>)| {
+            Some(Place {
+                per_time: vec![per_time(number(*earned)?)],
+                moves: moves.iter().map(step).collect::<Option<_>>()?,
+            })
+        };
+        let process = Process {
+            places: chain.places.iter().map(place).collect::<Option<_>>()?,
+            starts: chain
+                .starts
+                .iter()
+                .map(|it| Some((it.0, number(it.1)?)))
+                .collect::<Option<_>>()?,
+            durations: chain
+                .laws
+                .iter()
+                .map(|&law| Duration::new(law))
+                .collect::<Option<Arc<_>>>()?,
+        };
+        Some(Self { process, pairs: Default::default() })
+    }
+
+    /// The value after about so many `moves`.
+    fn at(&self, time: &Ball, tally: Tally, care: Care, moves: f64) -> Option<Ball> {
+        let (process, rough) = (&self.process, time.to_f64());
+        let mut jumps =
+            process.durations.iter().flat_map(|it| &it.corners).filter(|it| it.mass > 0.0);
+        (rough.is_normal() && rough > 0.0 && jumps.all(|it| rough < MOST_MARKS * it.time))
+            .then_some(())?;
+        let start = || {
+            let [first, second] =
+                [COARSE, FINE][care as usize].map(|it| Solution::new(process, it));
+            Some(Mutex::new([first?, second?]))
+        };
+        let mut pair = self.pairs[care as usize]
+            .get_or_init(start)
+            .as_ref()?
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        let [coarser, finer] = &mut *pair;
+        coarser.reach(rough)?;
+        let (instant, [start, end]) = finer.locate(time)?;
+        coarser.reach(end.min(2.0 * rough))?;
+        let further =
+            FURTHER_PLACES.map(|x| Instant::after(unscaled(x, start, end.min(2.0 * rough))));
+        let differences = further
+            .into_iter()
+            .chain([instant])
+            .map(|it| (finer.value(it, tally) - coarser.value(it, tally)).abs());
+        let (value, difference) = (finer.value(instant, tally), differences.fold(0.0, f64::max));
+        let law_error = process.durations.iter().map(Duration::error).fold(0.0, f64::max);
+        let roundings = LEAST_ROUNDINGS + moves + value.abs().max(SMALLEST).ln().abs();
+        let error =
+            DIFFERENCES * difference + (law_error + ROUNDING) * roundings * value.abs() + SMALLEST;
+        (value.is_finite() && error.is_finite())
+            .then(|| Ball::from_f64(value, 0.0).widen(&Ball::from_f64(error, 0.0)).real())
+    }
+}
+
+/// The expected earnings of a chain as a function of time.
+pub(crate) struct Renewal {
+    /// Gains and losses apart, since each keeps its relative accuracy. The losses may be missing.
+    gains: Curve,
+    losses: Option<Curve>,
+    /// One less the gains, if they are a probability.
+    complement: Option<Curve>,
+    /// The number of moves, each of which adds its rounding.
+    moves: Curve,
+    tally: Tally,
+}
+
+impl Renewal {
+    /// `None` if a law or a number is beyond this method.
+    pub fn new(chain: &ClockedChain, tally: Tally) -> Option<Self> {
+        let (gain, loss): (fn(f64) -> f64, fn(f64) -> f64) =
+            (|it| it.max(0.0), |it| (-it).max(0.0));
+        let gains = Curve::new(chain, gain, gain)?;
+        let earns = |curve: &Curve| {
+            let mut places = curve.process.places.iter();
+            places.any(|it| {
+                it.per_time[0] != 0.0 || it.moves.iter().any(|step| step.amounts[0] != 0.0)
+            })
+        };
+        let is_probability = tally == Tally::Rate
+            && chain.places.iter().all(|(earned, moves)| {
+                (earned.is_zero() || *earned == Expr::one())
+                    && moves.iter().all(|it| it.amount.is_zero())
+            });
+        let complement = if is_probability { Curve::new(chain, |it| 1.0 - it, gain) } else { None };
+        Some(Self {
+            gains,
+            losses: Curve::new(chain, loss, loss).filter(earns),
+            complement,
+            moves: Curve::new(chain, |_| 0.0, |_| 1.0)?,
+            tally,
+        })
+    }
+
+    /// How far `value` is from the nearest number that a query may take from it: 0, or 1 too.
+    pub fn size_of(&self, value: &Ball) -> f64 {
+        let rest =
+            self.complement.as_ref().map(|_| Ball::from(1).sub(value, CORNER_BITS).to_f64().abs());
+        rest.into_iter().fold(value.to_f64().abs(), f64::min)
+    }
+
+    /// The value at `time`, which is about `guess`, unless it takes too long.
+    pub fn at(&self, time: &Ball, guess: f64, care: Care, precision: u32) -> Option<Ball> {
+        let most = time.to_f64() / self.moves.process.time_scale();
+        let counted = (most > FEW_MOVES)
+            .then(|| self.moves.at(time, Tally::Total, Care::Coarse, 0.0))
+            .flatten();
+        let moves = counted.map_or(most, |it| most.min(it.size_bound().to_f64()));
+        let of = |curve: &Curve| curve.at(time, self.tally, care, moves);
+        match (&self.complement, &self.losses) {
+            (Some(complement), _) if guess > 0.5 => {
+                let rest = of(complement)?;
+                // The difference must hold all of a small rest.
+                let depth = -rest.size_bound().to_f64().log2().min(0.0);
+                Some(Ball::from(1).sub(&rest, precision + depth as u32))
+            }
+            (_, Some(losses)) => Some(of(&self.gains)?.sub(&of(losses)?, precision)),
+            _ => of(&self.gains),
+        }
+    }
+}

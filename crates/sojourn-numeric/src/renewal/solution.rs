@@ -1,0 +1,141 @@
+//! The solution of a process's renewal equations at one resolution.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use itertools::Itertools;
+use sojourn_flint::Ball;
+
+use super::duration::Duration;
+use super::kernel::{Course, Kernel};
+use super::march::March;
+use super::marks::Marks;
+use super::process::{Period, Place};
+use super::race::Race;
+use super::series::{Instant, Rule};
+use super::spanned::{Spanned, inner_process};
+use super::steps::{Budget, Setting};
+use crate::Tally;
+
+/// Equations for more regeneration points, or for more places in a race, take too long for each panel.
+const MOST_POINTS: usize = 48;
+
+/// How finely a solution is found.
+#[derive(Clone, Copy)]
+pub(super) struct Resolution {
+    pub terms: usize,
+    pub tolerance: f64,
+    /// See [`Budget`].
+    pub most_work: usize,
+}
+
+/// A process with one reward.
+pub(super) struct Process {
+    pub places: Vec<Place>,
+    /// Where it starts, with what probability.
+    pub starts: Vec<(usize, f64)>,
+    pub durations: Arc<[Duration]>,
+}
+
+impl Process {
+    /// The shortest time in which anything happens.
+    pub fn time_scale(&self) -> f64 {
+        let clocks =
+            self.places.iter().flat_map(Place::running).map(|clock| &self.durations[clock]);
+        let of_laws = clocks.flat_map(|it| {
+            it.humps().map(|hump| hump.1).chain(it.corners.iter().map(|corner| corner.time))
+        });
+        self.places
+            .iter()
+            .map(|it| it.exit_rate().abs().recip())
+            .chain(of_laws)
+            .fold(f64::INFINITY, f64::min)
+    }
+}
+
+/// The equations for the regeneration points that follow the places `points`, which come first.
+fn equations(places: &[Place], mut points: IndexSet<usize>, setting: &Setting) -> Option<March> {
+    let mut kernels = Vec::new();
+    while let Some(&start) = points.get_index(kernels.len()) {
+        let period = Period::new(places, start);
+        let targets = period.targets.iter().map(|&to| points.insert_full(to).0).collect();
+        (points.len().max(period.places.len()) <= MOST_POINTS).then_some(())?;
+        let layout = period.layout;
+        let course: Box<dyn Course> = match period.is_race() {
+            true => Box::new(Race::new(period)),
+            false => {
+                let clock = period.spanning_clock()?;
+                let inner = equations(&inner_process(&period, clock), [0].into(), setting)?;
+                Box::new(Spanned { clock, inner, layout })
+            }
+        };
+        kernels.push(Kernel::new(course, targets, layout, setting));
+    }
+    let clocks = places.iter().flat_map(Place::running).unique();
+    let marks =
+        Marks::new(clocks.flat_map(|clock| setting.durations[clock].corners.iter().cloned()));
+    Some(March::new(kernels, marks, setting))
+}
+
+/// It goes on in time as far as it is asked, in steps that do not depend on that.
+pub(super) struct Solution {
+    march: March,
+    /// The regeneration points at time 0, with their probabilities.
+    starts: Vec<(usize, f64)>,
+    setting: Setting,
+    budget: Budget,
+    is_given_up: bool,
+}
+
+impl Solution {
+    /// `None` if some period is of no kind that is known here.
+    pub fn new(
+        process: &Process,
+        Resolution { terms, tolerance, most_work }: Resolution,
+    ) -> Option<Self> {
+        let time_scale = Some(process.time_scale()).filter(|it| it.is_normal())?;
+        let setting = Setting {
+            rule: Rule::new(terms, tolerance),
+            durations: Arc::clone(&process.durations),
+            time_scale,
+        };
+        let mut points = IndexSet::new();
+        let starts = process
+            .starts
+            .iter()
+            .map(|&(place, weight)| (points.insert_full(place).0, weight))
+            .collect();
+        let march = equations(&process.places, points, &setting)?;
+        Some(Self { march, starts, setting, budget: Budget(most_work), is_given_up: false })
+    }
+
+    /// Goes on beyond `time`, unless that takes too long.
+    pub fn reach(&mut self, time: f64) -> Option<()> {
+        // A cancellation leaves it given up.
+        if !std::mem::replace(&mut self.is_given_up, true) {
+            self.is_given_up = self.march.extend(time, &self.setting, &mut self.budget).is_none();
+        }
+        Instant::after(time).among(self.march.panels()).map(drop)
+    }
+
+    /// `time` on the side of a jump that it is on, and the ends of its panel.
+    pub fn locate(&mut self, time: &Ball) -> Option<(Instant, [f64; 2])> {
+        self.reach(time.to_f64())?;
+        let instant = match self.march.marks.near(time) {
+            Some((mark, true)) => Instant::before(mark),
+            Some((mark, false)) => Instant::after(mark),
+            None => Instant::after(time.to_f64()),
+        };
+        self.reach(instant.time)?;
+        instant.among(self.march.panels()).map(|panel| (instant, [panel.start, panel.end]))
+    }
+
+    /// The expected earnings at or up to an `instant` that has been reached.
+    pub fn value(&self, instant: Instant, tally: Tally) -> f64 {
+        let of = |point: usize| match tally {
+            Tally::Rate => instant.value(self.march.panels(), point),
+            Tally::Total => self.march.total(instant, point),
+        };
+        self.starts.iter().map(|&(point, weight)| weight * of(point)).sum()
+    }
+}

@@ -1,0 +1,139 @@
+//! The lengths of panels. They decide how good a solution is, but not how good it is taken to be.
+
+use super::duration::Duration;
+use super::series::{Panel, Rule, TINY, size, sum_at};
+use std::sync::Arc;
+
+/// A panel is at most this many times as long as the time since the last corner.
+const GROWTH: f64 = 3.0;
+/// One that starts at a corner and fails is cut by this factor, since a power of time may start there.
+const CUT_AT_CORNER: f64 = 16.0;
+/// No panel is shorter than this share of its time, which `f64` would not resolve, or than the second.
+const SHORTEST_SHARE: f64 = 1e-12;
+const SHORTEST: f64 = 1e-200;
+/// A law whose width is less than this share of its time makes pulses that a panel could step over.
+const NARROW: f64 = 0.2;
+/// A panel spans no more than so many widths of such a pulse.
+const WIDTHS: f64 = 6.0;
+/// The next panel aims this far below the length that would just do.
+const CAUTION: f64 = 0.85;
+
+/// What all parts of one solution share.
+pub(super) struct Setting {
+    pub rule: Rule,
+    pub durations: Arc<[Duration]>,
+    /// The shortest time in which anything happens.
+    pub time_scale: f64,
+}
+
+impl Setting {
+    /// About what share of a law's weight, or of the time scale, lies in the first `time`.
+    fn early_share(&self, time: f64) -> f64 {
+        let of_laws = self.durations.iter().map(|it| it.early_share(time, self.time_scale));
+        if time >= self.time_scale { 1.0 } else { of_laws.fold(time / self.time_scale, f64::max) }
+    }
+
+    /// The longest panel at `time` that sees every pulse. Pulses widen with each round, and then merge.
+    fn longest_at(&self, time: f64) -> f64 {
+        let narrow =
+            self.durations.iter().flat_map(Duration::humps).filter(|it| it.1 < NARROW * it.0);
+        let widths =
+            narrow.map(|(centre, width)| (centre, width * (time / centre).max(1.0).sqrt()));
+        widths.filter(|it| it.1 < it.0).map(|it| WIDTHS * it.1).fold(f64::INFINITY, f64::min)
+    }
+}
+
+pub(super) struct Stepper {
+    /// The last corner.
+    corner: f64,
+    length: f64,
+    /// That of the first panel after the last corner.
+    first_length: f64,
+}
+
+fn shortest_at(time: f64) -> f64 {
+    (SHORTEST_SHARE * time).max(SHORTEST)
+}
+
+impl Stepper {
+    pub fn new(setting: &Setting) -> Self {
+        Self { corner: 0.0, length: setting.time_scale, first_length: setting.time_scale }
+    }
+
+    pub fn pass_corner(&mut self, time: f64, setting: &Setting) {
+        (self.corner, self.length) =
+            (time, setting.time_scale.min(CUT_AT_CORNER * self.first_length));
+    }
+
+    /// The end of the panel to try from `start`, which is `limit` at the latest.
+    pub fn next_end(&self, start: f64, limit: f64, setting: &Setting) -> f64 {
+        let grown =
+            if start > self.corner { GROWTH * (start - self.corner) } else { f64::INFINITY };
+        let length = self.length.min(grown).min(setting.longest_at(start)).max(shortest_at(start));
+        // No sliver is left before the limit.
+        if start + length / CAUTION.sqrt() + shortest_at(start) >= limit {
+            limit
+        } else {
+            start + length
+        }
+    }
+
+    /// Whether `panel` will do. A function need not be resolved below its `floor`. `None` if it is no number.
+    pub fn accepts(
+        &mut self,
+        panel: &Panel,
+        floor: impl Fn(usize) -> f64,
+        setting: &Setting,
+    ) -> Option<bool> {
+        let (Rule { terms, tolerance, .. }, is_first) = (&setting.rule, panel.start == self.corner);
+        let mut roughness = 0.0f64;
+        for (function, series) in panel.functions.iter().enumerate().filter(|it| !it.1.is_empty()) {
+            // An error in what rises steeply is soon dwarfed.
+            let [first, last] = sum_at(series, &[-1.0, 1.0]);
+            let rise = if is_first { 1.0 } else { (last / first).abs().max(1.0) };
+            let scale = Some(size(series))
+                .filter(|it| it.is_finite())?
+                .max(floor(function))
+                .max(TINY / tolerance);
+            roughness = roughness.max(size(&series[terms - 2..]) / (tolerance * scale * rise));
+        }
+        let (length, age) = (panel.end - panel.start, panel.end - self.corner);
+        roughness *= setting.early_share(age);
+        let fitting = CAUTION * roughness.powf(-1.0 / *terms as f64);
+        let is_accepted = roughness <= 1.0 || length <= 3.0 * shortest_at(panel.start);
+        // Close to a corner a function looks alike at every scale.
+        let zoom = if age < setting.time_scale {
+            (age / (panel.start - self.corner)).min(GROWTH)
+        } else {
+            1.0
+        };
+        self.length = length
+            * match (is_accepted, is_first) {
+                (true, _) => (zoom * fitting).clamp(0.5, 1.0 + GROWTH),
+                (false, true) if age < setting.time_scale => 1.0 / CUT_AT_CORNER,
+                (false, _) => fitting.clamp(0.2, 0.7),
+            };
+        if is_first {
+            self.first_length = length;
+        }
+        Some(is_accepted)
+    }
+}
+
+/// The work that a solution may still take, in sums of one term of a series at a few points.
+pub(super) struct Budget(pub usize);
+
+impl Budget {
+    pub fn spend(&mut self, work: usize) -> Option<()> {
+        sojourn_source::progress::checkpoint();
+        self.0 = self.0.checked_sub(work)?;
+        Some(())
+    }
+
+    /// Spends what equations in so many `unknowns` take.
+    pub fn spend_on_equations(&mut self, unknowns: usize) -> Option<()> {
+        /// With the zeros that are skipped, the cube of the unknowns is this many times too much.
+        const CUBE_PER_WORK: usize = 64;
+        self.spend(unknowns.pow(3) / CUBE_PER_WORK + unknowns.pow(2))
+    }
+}
