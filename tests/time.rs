@@ -321,7 +321,7 @@ fn a_far_tail_keeps_its_digits() {
 }
 
 #[test]
-fn a_curve_has_the_values_of_its_points() {
+fn an_estimated_curve_has_the_digits_of_its_points() {
     let set = ["f=weibull(2, 3)", "g=lognormal(0, 0.5)"];
     let head = ["sweep", "-", "availability(t)", "--over", "t=0.1:8:0.1", "--format", "csv"];
     let curve = sojourn_on(ONE_UNIT, &arguments(&head, &set)).ok();
