@@ -61,7 +61,10 @@ fn place(factor: &Shared) -> Place {
         // A cofactor follows its path.
         Shape::Name(_, Some(Quantity::Determinant)) => Place::Function,
         // A mean stay follows the probability that it is weighted with.
-        Shape::Name(_, Some(Quantity::SojournTime | Quantity::Amount)) => Place::Bracket,
+        Shape::Name(
+            _,
+            Some(Quantity::SojournTime | Quantity::SojournMoment | Quantity::Amount),
+        ) => Place::Bracket,
         Shape::Name(_, Some(Quantity::TransitionProbability)) => Place::Count,
         Shape::Power(sign, _) if matches!(&**sign, Shape::Sum(terms) if terms.len() == 1) => {
             Place::Count
@@ -128,7 +131,13 @@ fn term_key(term: &Shared) -> impl Ord + use<> {
     let stay = above
         .last()
         .filter(|factor| {
-            matches!(***factor, Shape::Name(_, Some(Quantity::SojournTime | Quantity::Amount)))
+            matches!(
+                ***factor,
+                Shape::Name(
+                    _,
+                    Some(Quantity::SojournTime | Quantity::SojournMoment | Quantity::Amount)
+                )
+            )
         })
         .and_then(|factor| {
             if let Shape::Name(name, _) = &**factor {
@@ -223,6 +232,9 @@ impl<'a> Arranger<'a> {
             if counts || (plain && (shapes[at].0 || at > 0)) {
                 shapes[at..].rotate_left(1);
             }
+        }
+        if shapes.iter().all(|(_, term)| matches!(**term, Shape::Name(..))) {
+            shapes.sort_by_key(|(subtracted, _)| *subtracted);
         }
         if let Some(first) = shapes.iter().position(|(subtracted, _)| !subtracted) {
             shapes[..=first].rotate_right(1);

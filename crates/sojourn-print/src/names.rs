@@ -165,7 +165,7 @@ impl<'a> Names<'a> {
     /// for other values, `wish` with a mark.
     pub fn of_value(&mut self, wish: Name, value: Expr) -> Name {
         let mut known = self.meanings.get(&wish).into_iter().flatten();
-        if let Some(&(_, name)) = known.find(|(other, _)| other.is_shown_equal(value)) {
+        if let Some(&(_, name)) = known.find(|(other, _)| crate::tidy::are_equal(*other, value)) {
             return name;
         }
         let marked = MARKS.into_iter().map(|mark| format!("{wish}{mark}"));

@@ -12,12 +12,16 @@ use crate::tidy::quantity_of;
 pub enum Role {
     /// A sum of rates.
     Total,
+    /// An integral, a root or a value of a transform.
+    Value,
     /// The gain of a branch.
     Gain,
     /// A transition probability.
     Probability,
     /// A mean sojourn time.
     SojournTime,
+    /// A higher moment of a sojourn time.
+    SojournMoment,
     /// What is earned from one regeneration point to the next.
     Amount,
     /// A part that several cofactors share.
@@ -36,10 +40,12 @@ pub(crate) fn role(part: Expr) -> Role {
         Some(Quantity::Gain) => Role::Gain,
         Some(Quantity::TransitionProbability) => Role::Probability,
         Some(Quantity::SojournTime) => Role::SojournTime,
+        Some(Quantity::SojournMoment) => Role::SojournMoment,
         Some(Quantity::Amount) => Role::Amount,
         Some(Quantity::Determinant) => Role::Cofactor,
         Some(Quantity::Side) => Role::Side,
 
+        None if part.function().is_some() => Role::Value,
         _ => Role::Other,
     }
 }

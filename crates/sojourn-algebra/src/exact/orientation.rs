@@ -112,6 +112,24 @@ impl TypicalPoint {
             .scale(&product.coefficient())
     }
 
+    /// `term` with its minus put into a difference of two symbols, if it has both: (b − a)·x for −(a − b)·x.
+    fn without_minus(term: Expr) -> Expr {
+        let mut minus = term.coefficient().sign().is_lt() && !term.split_coefficient().1.is_sum();
+        if !minus {
+            return term;
+        }
+        Self::turned(term, |base, exponent| {
+            let is_of_symbols = base.node().operands().all(|it| it.as_symbol().is_some());
+            let takes_it = minus
+                && exponent == 1
+                && is_of_symbols
+                && base.terms().len() == 2
+                && base.visible_sign().is_none();
+            minus &= !takes_it;
+            takes_it
+        })
+    }
+
     /// `expr` with its brackets positive at this point.
     pub fn orient(&mut self, expr: Expr) -> Expr {
         let oriented = expr.rearranged(Expr::is_open, |part| match &*part.node() {
@@ -121,6 +139,12 @@ impl TypicalPoint {
                 .into_iter()
                 .map(|term| Self::turned(term, |base, _| self.is_negative(base)))
                 .sum(),
+            _ => part,
+        });
+        let oriented = oriented.rearranged(Expr::is_arithmetic, |part| match part.is_sum() {
+            true if part.terms().into_iter().any(|term| Self::without_minus(term) != term) => {
+                part.terms().into_iter().map(Self::without_minus).sum()
+            }
             _ => part,
         });
         // A leading minus goes into a bracket whose sign is open anyway.

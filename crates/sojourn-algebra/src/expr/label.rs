@@ -12,8 +12,10 @@ pub enum Quantity {
     TransitionProbability,
     /// The transform q_ij(s) of a branch.
     Gain,
-    /// The mean ξ_i of the time from one regeneration point to the next, or a higher moment.
+    /// The mean ξ_i of the time from one regeneration point to the next.
     SojournTime,
+    /// A higher moment of that time.
+    SojournMoment,
     /// What is earned from one regeneration point to the next.
     Amount,
     /// A sum of symbols that always stand together.

@@ -225,11 +225,12 @@ fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
         let repeats = uses.get(&part).map_or(0, |uses| uses - 1);
         let asks = match part.function() {
             Some(Function::Named(label)) => {
-                plan.penalty += if label.quantity == Quantity::SojournTime {
-                    REPEATED_SOJOURN_TIME * repeats
-                } else {
-                    0
-                };
+                plan.penalty +=
+                    if matches!(label.quantity, Quantity::SojournTime | Quantity::SojournMoment) {
+                        REPEATED_SOJOURN_TIME * repeats
+                    } else {
+                        0
+                    };
                 true
             }
             _ => integrals.contains(&part),

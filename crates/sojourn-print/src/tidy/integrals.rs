@@ -46,14 +46,25 @@ fn canonical(integral: Expr) -> Expr {
         .unwrap_or(integral)
 }
 
+/// Whether two values are shown to be equal, be their integrals cut or whole.
+pub(crate) fn are_equal(one: Expr, other: Expr) -> bool {
+    one.is_shown_equal(other)
+        || (one.has_integral() && with_canonical(one).is_shown_equal(with_canonical(other)))
+}
+
+fn with_canonical(expr: Expr) -> Expr {
+    let whole: ExprMap<Expr> =
+        integrals_in(expr).into_iter().map(|it| (it, canonical(it))).collect();
+    expr.unnamed().substitute_all(&whole)
+}
+
 /// `expr` with no names and with such integrals, if one starts late and that leaves fewer.
 pub(crate) fn in_whole_integrals(expr: Expr) -> Option<Expr> {
     let before = if expr.has_integral() { integrals_in(expr) } else { return None };
     if before.len() > MOST_INTEGRALS || before.iter().all(|&it| late_start(it).is_none()) {
         return None;
     }
-    let whole: ExprMap<Expr> = before.iter().map(|&it| (it, canonical(it))).collect();
-    let form = expr.unnamed().substitute_all(&whole).normal();
+    let form = with_canonical(expr).normal();
     (integrals_in(form).into_iter().unique().count() < before.len()).then_some(form)
 }
 

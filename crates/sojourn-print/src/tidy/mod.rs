@@ -16,9 +16,9 @@ mod symmetry;
 mod totals;
 
 pub(crate) use cost::{Naming, Plan, cost, is_huge, is_longer, is_minor, parts_to_name};
-pub(crate) use integrals::{in_whole_integrals, with_fewer_integrals};
+pub(crate) use integrals::{are_equal, in_whole_integrals, with_fewer_integrals};
 use itertools::Itertools;
-pub(crate) use named::{as_shares, has_sides, is_legible, part_by_part, quantity_of};
+pub(crate) use named::{as_shares, as_step, has_sides, is_legible, part_by_part, quantity_of};
 pub(crate) use rates::{is_shifted_s, repeated_totals, with_named_totals};
 use sojourn_algebra::Remembered;
 use sojourn_algebra::TypicalPoint;
@@ -160,9 +160,28 @@ pub(crate) fn shortest(expr: Expr) -> Expr {
     forms
         .into_iter()
         .unique()
-        .map(tidied)
+        .map(|form| with_complements(tidied(form)))
         .reduce(|best, form| std::cmp::min_by_key(best, form, |&it| cost(it)))
         .unwrap_or(expr)
+}
+
+/// `expr` with each 1 − F̄ in a sum as F, and each 1 − F as F̄.
+fn with_complements(expr: Expr) -> Expr {
+    let complement = |atom: Expr| match atom.function()? {
+        Function::Cdf => Some(Expr::atom(Function::Survival, &atom.operands())),
+        Function::Survival => Some(Expr::atom(Function::Cdf, &atom.operands())),
+        _ => None,
+    };
+    expr.rearranged(Expr::is_open, |part| {
+        let terms = if part.is_sum() { part.terms() } else { return part };
+        let shortened = terms.iter().find_map(|&term| {
+            let (weight, atom) = (Expr::from(term.coefficient()), term.split_coefficient().1);
+            terms.contains(&-weight).then_some(())?;
+            let rest = terms.iter().copied().filter(|&it| it != term && it != -weight);
+            Some(rest.sum::<Expr>() - weight * complement(atom)?)
+        });
+        shortened.unwrap_or(part)
+    })
 }
 
 /// A sum of exponentials, such as a reliability, stays one; only its coefficients are improved.

@@ -95,6 +95,11 @@ fn definition(value: Expr, tidy: fn(Expr) -> Expr) -> Expr {
     }
 }
 
+/// A gain, a transition probability or an amount, as it is under its name in the papers' form.
+pub(crate) fn as_step(value: Expr) -> Expr {
+    with_flat_totals(definition(super::in_whole_integrals(value).unwrap_or(value), shortest))
+}
+
 /// `expr` with the common factors of its sums taken out, and no search.
 fn plainly(expr: Expr) -> Expr {
     TypicalPoint::of(expr).orient(expr.rearranged(Expr::is_arithmetic, super::grouping::grouped))

@@ -2,28 +2,53 @@
 
 use rustc_hash::FxHashSet;
 use sojourn_algebra::{Expr, ExprMap, Function, Label, Name, Node, Quantity, post_order};
+use sojourn_flint::Rational;
 
-/// A total rate gets a name if it would be written so many times.
+/// A total rate gets a name if it would be written so many times,
 const LEAST_REPEATS: usize = 3;
-/// A pair of rates is as quick to read as its name.
-const LEAST_TERMS: usize = 3;
+/// and a pair of rates, which is nearly as quick to read as its name, if so many.
+const LEAST_REPEATS_OF_PAIR: usize = 5;
 
 /// Whether `part` is s plus something without it.
 pub(crate) fn is_shifted_s(part: Expr) -> bool {
     part.is_sum() && part.depends_on(Expr::s()) && !(part - Expr::s()).depends_on(Expr::s())
 }
 
+/// `part` with the brackets and totals in it opened, if it is then a sum of symbols.
+fn opened(part: Expr) -> Option<Expr> {
+    match &*part.node() {
+        Node::Symbol(_) => Some(part),
+        Node::Sum(terms) => {
+            let is_plain = |it: &(Expr, Rational)| it.1.sign().is_gt() && !it.0.is_rational();
+            terms.iter().all(is_plain).then_some(())?;
+            terms
+                .iter()
+                .map(|(term, weight)| {
+                    Some(
+                        sojourn_algebra::with_stack(|| opened(*term))?
+                            .terms()
+                            .into_iter()
+                            .map(|it| it.scale(weight))
+                            .sum::<Expr>(),
+                    )
+                })
+                .sum()
+        }
+        _ => (super::quantity_of(part)? == Quantity::Total).then(|| opened(part.operands()[0]))?,
+    }
+}
+
 /// The total rate that `part` is, or adds to s: a sum of symbols with positive weights.
 fn total_in(part: Expr) -> Option<Expr> {
-    let Node::Sum(terms) = &*part.is_sum().then(|| part.node())? else { return None };
-    let are_rates = terms.iter().all(|(term, weight)| {
-        term.as_symbol().is_some()
-            && if *term == Expr::s() { weight.is_one() } else { weight.sign().is_gt() }
-    });
-    let rates = terms.iter().filter(|term| term.0 != Expr::s());
-    (are_rates && rates.clone().count() >= LEAST_TERMS && !part.has_free_index())
-        .then(|| Expr::combination(rates.cloned()))
-        .filter(|total| !total.depends_on(Expr::time()))
+    let is_of_symbols = |it: Expr| {
+        it.as_symbol().is_some() || it.is_sum() || super::quantity_of(it) == Some(Quantity::Total)
+    };
+    (part.is_sum() && part.node().operands().all(is_of_symbols) && !part.has_free_index())
+        .then_some(())?;
+    let sum = opened(part)?;
+    let total = if sum.depends_on(Expr::s()) { sum - Expr::s() } else { sum };
+    (total.is_sum() && !total.depends_on(Expr::s()) && !total.depends_on(Expr::time()))
+        .then_some(total)
 }
 
 /// The total rates that `formulas` would write often.
@@ -46,7 +71,9 @@ pub(crate) fn repeated_totals(formulas: &[Expr]) -> Vec<Expr> {
         total_in(part).into_iter().for_each(|total| add(&mut totals, total, times));
         part.node().operands().for_each(|operand| add(&mut written, operand, times));
     }
-    totals.into_iter().filter(|it| it.1 >= LEAST_REPEATS).map(|it| it.0).collect()
+    let least =
+        |total: Expr| if total.terms().len() > 2 { LEAST_REPEATS } else { LEAST_REPEATS_OF_PAIR };
+    totals.into_iter().filter(|it| it.1 >= least(it.0)).map(|it| it.0).collect()
 }
 
 /// `expr` with each of the `totals` as a named part.
@@ -56,10 +83,21 @@ pub(crate) fn with_named_totals(expr: Expr, totals: &FxHashSet<Expr>) -> Expr {
     }
     let function =
         Function::Named(Label { name: Name::new("Lambda"), quantity: Quantity::TotalRate });
-    let is_open = |it: Expr| it.is_open() && super::quantity_of(it) != Some(Quantity::Total);
-    expr.rearranged(is_open, |part| match total_in(part).filter(|it| totals.contains(it)) {
-        Some(total) if part == total => Expr::atom(function, &[total]),
-        Some(total) => Expr::s() + Expr::atom(function, &[total]),
-        None => part,
+    let named = |part: Expr| {
+        let sum = if super::quantity_of(part) == Some(Quantity::Total) {
+            part.operands()[0]
+        } else {
+            part
+        };
+        let total = Expr::atom(function, &[total_in(sum).filter(|it| totals.contains(it))?]);
+        Some(if sum.depends_on(Expr::s()) { Expr::s() + total } else { total })
+    };
+    // From the top down, so that no total is cut up by a smaller one in it.
+    let is_open = |part: Expr| {
+        part.is_open() && super::quantity_of(part) != Some(Quantity::Total) && named(part).is_none()
+    };
+    expr.rewrite(is_open, |part, done| {
+        named(part)
+            .or_else(|| is_open(part).then(|| part.with_operands(|it| done[&it], Expr::atom)))
     })
 }

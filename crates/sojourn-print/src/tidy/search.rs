@@ -59,7 +59,11 @@ impl Search<'_> {
         let present = (0..self.field.variables.len())
             .filter(|&variable| sums.iter().any(|degrees| degrees[variable] > 0));
         let rank = |variable: &usize| match self.field.variables[*variable].function() {
-            Some(Function::Named(label)) if label.quantity == Quantity::SojournTime => 0,
+            Some(Function::Named(label))
+                if matches!(label.quantity, Quantity::SojournTime | Quantity::SojournMoment) =>
+            {
+                0
+            }
             Some(Function::Moment(_)) => 0,
             Some(_) => 1,
             None => 2,

@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
-use sojourn_algebra::{Budget, Expr, ExprMap, FunctionField, Name, Quantity, Ratio, post_order};
+use sojourn_algebra::{
+    Budget, Expr, ExprMap, Function, FunctionField, Name, Quantity, Ratio, post_order,
+};
 use sojourn_flint::Polynomial;
 use sojourn_source::{Limit, Limits, Result};
 
@@ -157,7 +159,11 @@ impl<'a> Typesetter<'a> {
     /// # Ok::<(), sojourn_source::Error>(())
     /// ```
     pub fn name(&mut self, wish: Name, value: Expr) -> Name {
-        self.names.of_value(wish, value)
+        let name = self.names.of_value(wish, value);
+        if value.function() == Some(Function::Integral) {
+            self.given.entry(value).or_insert(name);
+        }
+        name
     }
 
     /// `expr` in the given form.
@@ -219,6 +225,11 @@ impl<'a> Typesetter<'a> {
         self.long_results += usize::from(length(best) > LONG_AMONG_OTHERS);
         let (form, naming) = paper.map_or((best, Naming::All), |paper| (paper, Naming::Minors));
         self.lay_out(form, naming)
+    }
+
+    /// `expr`, which is a gain, a transition probability or a mean sojourn time.
+    pub fn step(&mut self, expr: Expr) -> Formula {
+        self.lay_out(tidy::as_step(expr), Naming::All)
     }
 
     /// `expr`, which was derived in the papers' form, unless that would fill pages.

@@ -1,11 +1,11 @@
 //! The step from transition probabilities and mean sojourn times to a mean or a long-run measure.
 
-use sojourn_analysis::answer::{Answer, printed};
+use sojourn_analysis::answer::{Answer, Printed, printed};
 use sojourn_analysis::session::{Session, parse_queries};
 use sojourn_graph::System;
 use sojourn_moments::{Kind, Measure};
 use sojourn_page::{Document, Math, Phrase};
-use sojourn_print::Typesetter;
+use sojourn_print::{Role, Typesetter};
 use sojourn_source::Result;
 
 use super::gains::{Defined, write_new_parts};
@@ -17,11 +17,29 @@ const OF_LONG_RUN: &str = "By the renewal–reward theorem, a long-run measure i
     Both are sums over the regeneration points. Each point is weighted by a cofactor: Mason's sum over the paths to \
     it from the point where cycles start, with the branches back to that point left out. ";
 
+/// After N/D, the mean and the availability are also given in the model's own symbols if that takes no
+/// more operations than this; and so is any other measure, up to the second.
+pub(crate) const LONGEST_MAIN: usize = 42;
+const LONGEST_OTHER: usize = 14;
+
 /// A measure as N/D, and as it is printed.
 pub(crate) struct Worked {
     pub by_cofactors: Option<Answer>,
     pub answer: Answer,
     is_long_run: bool,
+}
+
+/// Whether `query` is a number, or a formula of at most so many operations whose parts all say what they are.
+pub(crate) fn is_plain(session: &Session, query: &str, longest: usize) -> bool {
+    let answer = || {
+        session.answer(&parse_queries(&[query], &session.options)?[0], &mut session.typesetter())
+    };
+    answer().is_ok_and(|answer| match printed(&answer) {
+        Printed::Formula(formula) => {
+            formula.length() <= longest && formula.parts().iter().all(|it| it.role() != Role::Other)
+        }
+        _ => true,
+    })
 }
 
 /// With a single regeneration point that is up, the only cofactor is 1.
@@ -43,17 +61,24 @@ impl Worked {
         let has_step = (is_long_run || measure == Some(Measure::Mttf))
             && !session.derive(&parsed)?.is_constant()
             && has_several_points(session, is_long_run);
-        let step = |typesetter: &mut Typesetter| {
-            has_step.then(|| session.answer_by_cofactors(&parsed, typesetter)).flatten()
-        };
-        // It has first claim to N and D. Other measures need it only if they are printed in that form.
-        let is_main =
-            matches!(measure, Some(Measure::Mttf | Measure::Availability | Measure::Average));
-        let first = is_main.then(|| step(typesetter)).flatten();
-        let answer = session.answer(&parsed, typesetter)?;
         let by_cofactors =
-            if is_main || answer.parts().is_empty() { first } else { step(typesetter) };
+            has_step.then(|| session.answer_by_cofactors(&parsed, typesetter)).flatten();
+        let is_main = matches!(measure, Some(Measure::Mttf | Measure::Availability));
+        let longest = if is_main { LONGEST_MAIN } else { LONGEST_OTHER };
+        let answer = match &by_cofactors {
+            Some(step)
+                if session.chooses_form() && !is_plain(session, query, longest) =>
+            {
+                step.clone()
+            }
+            _ => session.answer(&parsed, typesetter)?,
+        };
         Ok(Self { by_cofactors, answer, is_long_run })
+    }
+
+    /// The operations of the result.
+    pub fn length(&self) -> usize {
+        if let Printed::Formula(formula) = printed(&self.answer) { formula.length() } else { 0 }
     }
 
     /// The same without the step, unless that is the result.

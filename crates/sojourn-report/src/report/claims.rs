@@ -112,6 +112,9 @@ impl Quoter<'_> {
     /// What the claim says, and under which values, as far as that is short.
     fn statement(&self, claim: &Claim) -> Phrase {
         let values = claim.set.iter().map(|(name, value)| {
+            if name.value.trim() == value.value.trim() {
+                return Phrase::from("any ").math(self.draft.math(&name.value));
+            }
             let value = self.quoted(value, claim, true).unwrap_or_else(|| Math::new("…", "\\dots"));
             Phrase::from(self.draft.math(&name.value)).text(" = ").math(value)
         });
@@ -127,6 +130,7 @@ impl Quoter<'_> {
             matches!(it.tree().kind, Kind::Compare(..) | Kind::And(_) | Kind::Or(_) | Kind::Not(_))
         });
         match self.quoted(&claim.equals, claim, true) {
+            Some(truth) if is_condition && truth.text == "1" => lead.math(self.query_of(claim)),
             Some(truth) if is_condition => {
                 let (lead, condition) =
                     (lead.text("the truth value ").math(truth), self.query_of(claim));

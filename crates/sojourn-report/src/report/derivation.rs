@@ -10,11 +10,20 @@ use sojourn_source::Result;
 use super::draft::{Draft, LONGEST_RESULT, LONGEST_STEP, MOST_STATES, Passage, TOO_LONG, WIDTH};
 use super::plan::Plan;
 use crate::draw::{draw_flow, flow_key};
-use crate::explain::{Gains, Mason, Parts, flow_network, kernel_network, parts_in_place_of_kernel};
+use crate::explain::{
+    Gains, LONGEST_MAIN, Mason, Parts, Worked, flow_network, is_plain, kernel_network,
+    parts_in_place_of_kernel,
+};
 use crate::key::Key;
 
 /// A result that follows from the others, and that nobody asked for, may take half a page.
 const LONGEST_COROLLARY: usize = 1200;
+
+/// A transform of more operations is given only if it is asked for.
+const LONGEST_TRANSFORM: usize = 200;
+const BY_DETERMINANTS: &str = "The transform of the time to the first failure is a ratio of determinants, by Cramer's rule. \
+    Take the unit matrix less that of the gains between the points that are up. The denominator is its determinant, and the \
+    numerator is the same with the gains into the down states in the column of the start.";
 
 impl Draft<'_> {
     pub(super) fn add_derivation(&mut self, plan: &Plan) -> Result<()> {
@@ -165,13 +174,26 @@ impl Draft<'_> {
         }
     }
 
+    /// Whether the transform would only repeat the long cofactors of the mean, in gains.
+    fn has_long_transform(&self) -> bool {
+        let typesetter = &mut self.session.typesetter();
+        let length = Worked::new(self.session, Transform.name(), typesetter).map(|it| it.length());
+        length.is_ok_and(|it| it > LONGEST_TRANSFORM)
+    }
+
     fn add_time_to_failure(&mut self, plan: &Plan) {
         if !plan.has(Mttf) {
             return;
         }
         let lead = "The gain from the source to the sink is the transform of the time to the first failure:";
+        let is_listed =
+            plan.asked.iter().any(|it| it == Transform.name()) || !self.has_long_transform();
         let has_transform = plan.has(Transform)
+            && is_listed
             && self.add_result(lead, Transform.name(), LONGEST_RESULT).is_some();
+        if plan.has(Transform) && !is_listed {
+            self.document.paragraph(BY_DETERMINANTS);
+        }
         let lead = match has_transform {
             true => "The mean is",
             false => "The mean time to the first failure is",
@@ -180,7 +202,9 @@ impl Draft<'_> {
         let length = self.add_result(lead, Mttf.name(), LONGEST_RESULT);
         if is_asked {
             self.add_result("The variance is", Variance.name(), LONGEST_RESULT);
-        } else if length.is_some_and(|it| it <= LONGEST_COROLLARY) {
+        } else if length.is_some_and(|it| it <= LONGEST_COROLLARY)
+            && is_plain(self.session, Variance.name(), LONGEST_MAIN)
+        {
             // Papers seldom give it, so a long one is not missed.
             _ = self.try_result("The variance is".into(), Variance.name(), LONGEST_COROLLARY);
         }

@@ -23,7 +23,10 @@ fn meaning(measure: Measure) -> &'static str {
         Gain => "gain from the source to the sink",
         Transform => "Laplace–Stieltjes transform of the time to the first failure of the system",
         Mttf => "mean time to the first failure of the system",
-        Variance => "variance of the time to the first failure",
+        ReliabilityTransform => "Laplace transform of the reliability",
+        AvailabilityTransform => "Laplace transform of the availability at a time",
+        Branch => "gain of the branch from one state to another",
+        MeanSojournTime => "mean sojourn time from a state",
         Availability => "steady-state availability",
         Mtbf => "mean time between failures",
         Fraction => "long-run fraction of time in the states with a label",
@@ -59,12 +62,28 @@ impl Draft<'_> {
             let call = call.filter(|(_, arguments)| !arguments.contains(')'));
             Measure::named(call.map_or(query, |it| it.0), call.is_some())
         };
-        let measures =
-            plan.all().into_iter().filter_map(|it| Some((measure_of(it)?, it))).collect_vec();
+        let claimed = self.session.setup().model().claims.iter().map(|it| it.query.value.as_str());
+        let is_general = |query: &&str| {
+            measure_of(query).is_some_and(|it| {
+                matches!(
+                    it,
+                    ReliabilityTransform | AvailabilityTransform | Branch | MeanSojournTime
+                )
+            })
+        };
+        let measures = plan
+            .all()
+            .into_iter()
+            .chain(claimed.filter(is_general))
+            .unique()
+            .filter_map(|it| Some((measure_of(it)?, it)))
+            .collect_vec();
         for measure in measures.iter().map(|it| it.0).unique().filter(|it| !meaning(*it).is_empty())
         {
             let symbols = match measure {
                 Fraction | Frequency => vec![format!("{}(label)", measure.name())],
+                Branch => vec![format!("{}(i, j)", measure.name())],
+                MeanSojournTime => vec![format!("{}(i)", measure.name())],
                 Average | Total => vec![format!("{}(reward)", measure.name())],
                 _ => {
                     measures.iter().filter(|it| it.0 == measure).map(|it| it.1.to_owned()).collect()
@@ -114,7 +133,9 @@ impl Draft<'_> {
         let mut rows: Vec<Row> = Vec::new();
         let is_listed = states.graph.node_count() <= MOST_STATES;
         if is_listed {
-            rows.push((vec![self.key.any('i')], "a state of the system".into()));
+            let whose =
+                if self.session.analysis.many_parts().is_some() { "a part" } else { "the system" };
+            rows.push((vec![self.key.any('i')], format!("a state of {whose}").into()));
         }
         rows.extend(self.rows_of_parameters(states));
         rows.extend(
@@ -138,7 +159,9 @@ impl Draft<'_> {
                 (vec![Math::new("pij", "p_{ij}")], to_next("transition probability from ")),
                 (
                     vec![Math::new("xi_i", "\\xi_{i}")],
-                    from_here("mean sojourn time from ").text(" to the next regeneration point"),
+                    from_here("mean sojourn time from ").text(
+                        " to the next regeneration point, or to the failure that ends the process",
+                    ),
                 ),
             ]);
         }

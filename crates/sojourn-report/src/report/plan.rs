@@ -77,7 +77,8 @@ impl Plan {
             self.labelled.extend(features.transition_labels.iter().map(|it| of(Frequency, it)));
         }
         let earned = if self.has_long_run { Average } else { Total };
-        self.labelled.extend(features.rewards.iter().map(|reward| of(earned, reward)));
+        let rewards = features.rewards.iter().filter(|_| self.has_long_run || features.is_unfolded);
+        self.labelled.extend(rewards.map(|reward| of(earned, reward)));
     }
 
     pub fn has(&self, measure: Measure) -> bool {

@@ -40,7 +40,7 @@ impl Draft<'_> {
                 && !ENGLISH.contains(&word)
                 && vocabulary.contains(Name::new(word))
         };
-        let text = text.replace('`', "");
+        let text = text.replace('`', "").replace('*', "·").replace(">=", "≥").replace("<=", "≤");
         let (mut phrase, mut previous) = (Phrase::default(), String::new());
         for (_, word) in &text.chars().chunk_by(|c| c.is_alphanumeric() || *c == '_') {
             let word: String = word.collect();

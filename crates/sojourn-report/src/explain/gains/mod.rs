@@ -38,6 +38,7 @@ pub(crate) struct Gains {
     sojourn_times: Vec<Definition>,
     /// Whether a name was taken, as by the same gain before the first failure.
     has_marks: bool,
+    ends_in_failure: bool,
 }
 
 impl Gains {
@@ -78,61 +79,54 @@ impl Gains {
             Reward::time_in(states.graph.node_indices().map(|_| true)),
         );
         let names = kernel_branch_names(session, kernel, &indices);
-        let rows =
-            (0..kernel.count()).map(|point| kernel.branches(point, Weighting::at(Expr::s())));
-        let rows: Vec<_> = rows.try_collect()?;
-        typesetter.share_totals(rows.iter().flatten().map(|branch| branch.1));
         let state = |point: usize| states.graph[kernel.state(point).0].clone();
-        let mut gains = Self::default();
         let by_subscript = |point: &usize| Name::new(&indices.single("q", *point));
+        let (mut gains, mut lists) = (Self::default(), <[Vec<_>; 3]>::default());
+        // All have their names before any is written, since one may stand in another.
+        let mut add = |list: usize, wish: Name, ends: (usize, Option<usize>), value: Expr| {
+            let name = typesetter.name(wish, value);
+            gains.has_marks |= name != wish;
+            lists[list].push((name, ends, value));
+        };
         for from in (0..kernel.count()).sorted_by_key(by_subscript) {
-            let phases = kernel.state(from).1;
-            gains.points.extend((indices.has_phases()).then(|| {
-                (
-                    indices.of(from).to_owned(),
-                    [state(from).as_str(), phases]
-                        .iter()
-                        .filter(|part| !part.is_empty())
-                        .join(", "),
-                )
-            }));
-            let mut define = |wish: Name, written: fn(Name) -> Expr, to: Option<usize>, value| {
-                let name = typesetter.name(wish, value);
-                gains.has_marks |= name != wish;
-                let name = math::of(&typesetter.in_full(written(name)));
-                let value = session.present_step(&name.text, value, typesetter)?;
-                Ok::<_, Error>(Definition { name, from: state(from), to: to.map(state), value })
-            };
             let in_order = |weighting| {
-                kernel
-                    .branches(from, weighting)
-                    .map(|branches| branches.into_iter().sorted_by_key(|(to, _)| by_subscript(to)))
+                let branches = kernel.branches(from, weighting)?.into_iter();
+                Ok::<_, Error>(branches.sorted_by_key(|(to, _)| by_subscript(to)))
             };
             for ((to, gain), (_, at_zero)) in
                 in_order(Weighting::at(Expr::s()))?.zip(in_order(Weighting::moment(0))?)
             {
-                gains.branches.push(define(
-                    names.of(from, to),
-                    in_s,
-                    Some(to),
-                    session.analysis.with_s(gain)?,
-                )?);
-                gains.probabilities.push(define(
-                    Name::new(&indices.pair("p", from, to)),
-                    Expr::from,
-                    Some(to),
-                    at_zero,
-                )?);
+                add(0, names.of(from, to), (from, Some(to)), session.analysis.with_s(gain)?);
+                add(1, Name::new(&indices.pair("p", from, to)), (from, Some(to)), at_zero);
             }
             if !kernel.successors(from).is_empty() {
-                gains.sojourn_times.push(define(
-                    Name::new(&indices.single("xi", from)),
-                    Expr::from,
-                    None,
-                    kernel.expect(from, &time, Weighting::moment(0))?,
-                )?);
+                let sojourn_time = kernel.expect(from, &time, Weighting::moment(0))?;
+                add(2, Name::new(&indices.single("xi", from)), (from, None), sojourn_time);
             }
         }
+        let in_words = |point: usize| {
+            [state(point).as_str(), kernel.state(point).1]
+                .iter()
+                .filter(|it| !it.is_empty())
+                .join(", ")
+        };
+        let points =
+            (0..kernel.count()).filter(|_| indices.has_phases()).sorted_by_key(by_subscript);
+        gains.points =
+            points.map(|point| (indices.of(point).to_owned(), in_words(point))).collect();
+        typesetter.share_totals(lists.iter().flatten().map(|it| it.2));
+        let mut define = |list: usize, written: fn(Name) -> Expr| {
+            let definitions = lists[list].iter().map(|&(name, (from, to), value)| {
+                let name = math::of(&typesetter.in_full(written(name)));
+                let value = session.present_step(&name.text, value, typesetter)?;
+                Ok(Definition { name, from: state(from), to: to.map(state), value })
+            });
+            definitions.collect::<Result<Vec<_>>>()
+        };
+        gains.branches = define(0, in_s)?;
+        gains.probabilities = define(1, Expr::from)?;
+        gains.sojourn_times = define(2, Expr::from)?;
+        gains.ends_in_failure = until_down;
         Ok(gains)
     }
 }

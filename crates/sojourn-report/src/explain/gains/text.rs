@@ -34,14 +34,20 @@ impl Gains {
                 .paragraph("A hat or a tilde marks a name whose value is not the same as before.");
         }
         let at_zero = Phrase::from("At ").math(Math::new("s = 0", "s = 0"));
+        let or_failure = if self.ends_in_failure { " or to the first failure" } else { "" };
+        let of_gains = format!(
+            "The gain of a branch is the transform of the time from one regeneration point to the next{or_failure}, times the probability of that step. \
+             Its argument is left out where it stands in other formulas:"
+        );
         let first = [
             Phrase::from(if self.probabilities.is_empty() {
                 "The subscripts are those of a branch's two ends."
             } else {
-                "The gain of a branch is the transform of the time from one regeneration point to the next, times the probability of that step:"
+                &of_gains
             }),
             at_zero.text(" they are the transition probabilities:"),
-            "The mean sojourn times, from a regeneration point to the next:".into(),
+            format!("The mean sojourn times, from a regeneration point to the next{or_failure}:")
+                .into(),
         ];
         let kinds = ["gains", "transition probabilities", "mean sojourn times"];
         let groups = [&self.branches, &self.probabilities, &self.sojourn_times];
@@ -72,13 +78,16 @@ fn noun(role: Role) -> Option<[&'static str; 2]> {
         Role::Gain => ["gain", "gains"],
         Role::Probability => ["transition probability", "transition probabilities"],
         Role::SojournTime => ["mean sojourn time", "mean sojourn times"],
+        Role::SojournMoment => {
+            ["higher moment of a sojourn time", "higher moments of the sojourn times"]
+        }
         Role::Amount => [
             "amount from a regeneration point to the next",
             "amounts from a regeneration point to the next",
         ],
         Role::Minor => ["repeated minor", "repeated minors"],
         Role::Cofactor => ["cofactor", "cofactors"],
-        Role::Side | Role::Other => return None,
+        Role::Value | Role::Side | Role::Other => return None,
     })
 }
 
