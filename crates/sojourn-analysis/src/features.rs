@@ -52,7 +52,7 @@ impl Session {
                 rewards,
                 is_repaired,
                 is_unfolded: false,
-                has_time_to_failure: can_fail && !is_repaired,
+                has_time_to_failure: can_fail && !is_repaired && split.has_moments(),
             });
         }
         let states = self.analysis.states()?;

@@ -143,6 +143,11 @@ impl Session {
         &self.setup
     }
 
+    /// Whether the form of each result is left to it.
+    pub fn chooses_form(&self) -> bool {
+        self.options.form == Form::Auto
+    }
+
     /// The warnings so far.
     pub fn warnings(&self) -> Vec<Warning> {
         let of = |setup: &Setup| setup.notes().warnings.clone();
@@ -243,11 +248,22 @@ impl Session {
         value: Expr,
         typesetter: &mut Typesetter,
     ) -> Result<Printed> {
-        let form = match self.options.form {
-            Form::Paper | Form::Decimal => Form::Auto,
-            form => form,
-        };
-        self.present_in(form, name, value, typesetter, |_| None)
+        match self.options.form {
+            Form::Auto | Form::Paper | Form::Decimal
+                if !value.is_constant() && !value.is_infinite() && !value.is_undefined() =>
+            {
+                let formula = typesetter.step(value);
+                match formula.constant() {
+                    Some(constant) => {
+                        self.present_in(Form::Auto, name, constant, typesetter, |_| None)
+                    }
+                    None => {
+                        sojourn_print::check_printable(value).map(|()| Printed::Formula(formula))
+                    }
+                }
+            }
+            form => self.present_in(form, name, value, typesetter, |_| None),
+        }
     }
 
     fn present_in(

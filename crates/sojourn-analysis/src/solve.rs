@@ -93,7 +93,10 @@ impl Session {
                     family.down()?;
                 }
                 measures.extend(features.has_time_to_failure.then_some(Measure::Mttf));
-                measures.extend(features.is_repaired.then_some(Measure::Availability));
+                let is_all_there_is = features.can_fail() && measures.is_empty();
+                measures.extend(
+                    (features.is_repaired || is_all_there_is).then_some(Measure::Availability),
+                );
             }
         }
         let definitions = self.setup().definitions();

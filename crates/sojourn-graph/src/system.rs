@@ -21,7 +21,10 @@ impl Setup {
         Ok(match &self.model().kind {
             Kind::Flow(graph) => System::Flow(FlowGraph::new(graph, self)?),
             Kind::States(states) => System::States(list::build(states, self)?),
-            Kind::Family(rules) => System::States(family::unfold(rules, self)?),
+            Kind::Family(rules) => {
+                self.check_draws()?;
+                System::States(family::unfold(rules, self)?)
+            }
             Kind::Prism => System::States(prism::explore(self)?),
         })
     }

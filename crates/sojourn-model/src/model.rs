@@ -270,6 +270,21 @@ impl Model {
         self.title.as_deref().or_else(file).unwrap_or_default()
     }
 
+    /// What sets off each of its transitions or rules.
+    pub fn events(&self) -> impl Iterator<Item = &Event> {
+        let (transitions, rules): (&[Transition], &[Rule]) = match &self.kind {
+            Kind::States(list) => (&list.transitions, &[]),
+            Kind::Family(family) => (&[], &family.rules),
+            Kind::Flow(_) | Kind::Prism => (&[], &[]),
+        };
+        transitions.iter().map(|it| &it.event).chain(rules.iter().map(|it| &it.event))
+    }
+
+    /// Whether a transition is drawn when its state is entered.
+    pub fn has_draws(&self) -> bool {
+        self.events().any(|event| matches!(event.trigger, Trigger::After(_)))
+    }
+
     /// A model with nothing but `kind`.
     pub(crate) fn bare(source: &Arc<Source>, kind: Kind) -> Self {
         Self {

@@ -251,10 +251,11 @@ pub(crate) fn moments(
             };
             let name = indices.single("xi", node.index.index())
                 + &if n == 1 { String::new() } else { format!("_{n}") };
+            let quantity = if n == 1 { Quantity::SojournTime } else { Quantity::SojournMoment };
             side.constants.push(if is_certain && style == Style::Paper {
-                paper::named(sojourn_time, &name, Quantity::SojournTime)
+                paper::named(sojourn_time, &name, quantity)
             } else if is_certain && (node.is_opaque || style == Style::Named) {
-                sojourn_time.named(&name, Quantity::SojournTime)
+                sojourn_time.named(&name, quantity)
             } else {
                 sojourn_time
             });

@@ -37,6 +37,7 @@ mod measure;
 mod paper;
 mod parts;
 mod passage;
+mod prices;
 mod property;
 mod style;
 mod time;

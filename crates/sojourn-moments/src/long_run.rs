@@ -39,12 +39,14 @@ impl Chain {
         for class in &self.closed {
             let block = self.block(class, Expr::zero(), false)?;
             let all = rewards.iter().copied().chain([&self.time]);
-            // Authors write v for visits, which are counted.
+            // Authors write v for visits, which are counted; and r is what is not a time either.
             let stem = |reward: &Reward| {
-                if self.style == crate::Style::Paper && reward.per_state.is_empty() {
-                    "v"
-                } else {
-                    "w"
+                let is_time = reward.per_transition.is_empty()
+                    && reward.per_state.iter().all(|it| it.is_zero() || *it == Expr::one());
+                match self.style == crate::Style::Paper && !is_time {
+                    true if reward.per_state.is_empty() => "v",
+                    true => "r",
+                    false => "w",
                 }
             };
             let sides: Vec<RightSide<Expr>> = all

@@ -4,6 +4,7 @@
 //! have periodic cycles and so keep in step; such parts are solved together. A formula in the
 //! variables is averaged over one part after another, and equal remainders are averaged once.
 
+use crate::arrival::never;
 use std::sync::OnceLock;
 
 use indexmap::IndexMap;
@@ -14,7 +15,7 @@ use sojourn_graph::{
     Decision, Decisions, OpenFamily, OpenReward, Reward, Setup, StateGraph, System,
 };
 use sojourn_numeric::Tally;
-use sojourn_source::{Limit, Result, WarningCause};
+use sojourn_source::{Cause, Limit, Result, WarningCause};
 
 use crate::measure::open::{Open, not_given};
 use crate::time::is_closed_form;
@@ -190,8 +191,9 @@ impl Split {
         self.parts.iter().flat_map(Part::states).map(lasting).fold(1, usize::saturating_mul)
     }
 
+    /// Whether the whole is too large to be unfolded unasked, or cannot be at all.
     pub(crate) fn is_large(&self) -> bool {
-        self.combinations() > MOST_UNFOLDED
+        self.combinations() > MOST_UNFOLDED || self.setup.model().has_draws()
     }
 
     /// Fails if the whole has too many states to be unfolded.
@@ -243,6 +245,21 @@ impl Split {
         }
     }
 
+    /// Whether the moments of the time to failure follow from the parts.
+    pub fn has_moments(&self) -> bool {
+        let unheard = Self::new(&self.setup.unheard(), self.style);
+        unheard.is_some_and(|it| it.moment(1).is_ok())
+    }
+
+    /// Fails if the long run of some parts depends on their keeping in step, and they are many.
+    pub(crate) fn check_periods(&self) -> Result<()> {
+        if self.parts.iter().all(|part| part.is_aperiodic().is_ok()) {
+            self.out_of_step().map(drop)
+        } else {
+            Ok(())
+        }
+    }
+
     /// Parts whose long-run shares multiply.
     fn out_of_step(&self) -> Result<&[Part]> {
         let join = || {
@@ -255,6 +272,19 @@ impl Split {
             }
             let rules = self.parts.iter().map(|part| part.rules.clone()).zip(answers);
             let (periodic, others): (Vec<_>, Vec<_>) = rules.partition(|it| it.1 == Some(false));
+            let sizes = self
+                .parts
+                .iter()
+                .filter(|part| periodic.iter().any(|it| it.0 == part.rules))
+                .map(|it| it.values.len());
+            if periodic.len() > 1
+                && (sizes.fold(1, usize::saturating_mul) > MOST_UNFOLDED
+                    || self.setup.model().has_draws())
+            {
+                return Err(Cause::Unsupported
+                    .error(format!("{} parts have periodic cycles, and so keep in step: their long-run shares do not multiply", periodic.len()))
+                    .help("put times that end together on one clock, or use `sojourn simulate`"));
+            }
             let together = periodic.iter().flat_map(|it| it.0.clone()).sorted().collect();
             let groups = others.into_iter().map(|it| it.0).chain([together]);
             (periodic.len() > 1)
@@ -298,11 +328,15 @@ impl Open for Split {
         let has_clock = |part: &Part| part.analysis.states().is_ok_and(|it| !it.clocks.is_empty());
         let up = self.family.up()?;
         let is_worth = order > 0 && (self.is_large() || self.parts.iter().any(has_clock));
-        if !is_worth
-            || !self.is_never_repaired()?
-            || !self.averaging(&self.parts, &Part::share).of(up)?.is_zero()
-        {
+        if !is_worth || self.is_repaired()? {
             return Err(not_given());
+        }
+        if !self.averaging(&self.parts, &Part::share).of(up)?.is_zero() {
+            let lasting = self.averaging(self.out_of_step()?, &Part::share).of(up)?;
+            let is_sure = lasting.constant_sign().is_some_and(|it| it.is_gt());
+            return is_sure
+                .then(|| never(Expr::one() - lasting, "`down`", &self.setup))
+                .ok_or_else(not_given);
         }
         let survival = Some(self.at_time(up, Expr::time())?)
             .filter(|&it| is_closed_form(it))

@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 use sojourn_algebra::{Expr, Function, Law, post_order};
 use sojourn_graph::{Clock, Reward, System, Trigger};
 use sojourn_numeric::Tally;
-use sojourn_print::brief;
+
 use sojourn_source::{Cause, Result, WarningCause};
 
 use crate::analysis::{Analysis, Horizon};
@@ -255,7 +255,7 @@ impl Analysis {
                 if (level - ever).constant_sign() == Some(Ordering::Greater) {
                     let warning = format!(
                         "the system fails only with the probability {}, so this quantile is infinite",
-                        brief(ever)
+                        crate::arrival::shown(ever)
                     );
                     self.setup().notes().warn(WarningCause::InfiniteMean.warning(warning));
                     return Ok(Expr::infinity());

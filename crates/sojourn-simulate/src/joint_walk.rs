@@ -9,6 +9,9 @@ use crate::subject::{Bounds, EMPTY, Path, ROUNDING, Subject, joined};
 use crate::walk::Walk;
 use crate::{Assembly, Decision, JointReward, System, Tie};
 
+/// A part that has moved fewer times is still much where it began.
+const FEWEST_MOVES: u64 = 20;
+
 /// An assembly, checked and laid out for walking.
 pub(crate) struct Networks<'a> {
     assembly: &'a Assembly,
@@ -54,6 +57,7 @@ impl Subject for Networks<'_> {
             networks: self,
             walks: self.parts.iter().map(Walk::new).collect(),
             left: vec![0.0; self.parts.len()],
+            moves: vec![0; self.parts.len()],
             next: 0,
             last: 0,
             time: 0.0,
@@ -105,6 +109,8 @@ pub(crate) struct JointWalk<'a> {
     walks: Vec<Walk<'a>>,
     /// What is left of the sojourn of each part.
     left: Vec<f64>,
+    /// How often each has moved.
+    moves: Vec<u64>,
     /// The part that moves next, and the one that moved last.
     next: usize,
     last: usize,
@@ -171,6 +177,7 @@ impl Path for JointWalk<'_> {
             walk.begin(branched(&mut stream));
             *left = walk.sojourn_time();
         }
+        self.moves.fill(0);
         (self.time, self.last, self.is_settled) = (0.0, 0, false);
         self.plan_next_move();
     }
@@ -210,10 +217,18 @@ impl Path for JointWalk<'_> {
         });
         self.left.iter_mut().for_each(|left| *left -= elapsed);
         self.left[part] = self.walks[part].sojourn_time();
+        self.moves[part] += 1;
         // The part's own time is a sum with less rounding.
         (self.time, self.last) = (self.time.max(self.walks[part].time()), part);
         self.plan_next_move();
         Ok(())
+    }
+
+    fn has_slow_part(&self) -> bool {
+        self.moves
+            .iter()
+            .zip(&self.left)
+            .any(|(&moves, left)| moves < FEWEST_MOVES && left.is_finite())
     }
 
     fn rate(&self, reward: &JointReward) -> f64 {

@@ -84,33 +84,36 @@ impl<'a, S: Subject> LongRun<'a, S> {
     }
 
     /// Adds the averages of `batch` to `means`, and to `drifts` how far they moved from the
-    /// first half of the watch to the second.
+    /// first half of the watch to the second. Says whether a part was too slow for the watch.
     pub fn run(
         &self,
         batch: &Batch,
         log: &mut Log,
         means: &mut [Mean],
         drifts: &mut [Mean],
-    ) -> Result<()> {
+    ) -> Result<bool> {
+        let mut has_slow_part = false;
         for (class, arrivals) in self.arrivals.get(batch.index).into_iter().flatten() {
-            let [early, late] = self.halves(arrivals, self.watches[class].value(), batch, log)?;
+            let (mut walk, time) = (arrivals.first_walk.clone(), self.watches[class].value());
+            let phase = uniform(&mut batch.stream(arrivals.first_run, Purpose::Observation));
+            let [early, late] = self.halves(&mut walk, time, phase, log)?;
+            has_slow_part |= walk.has_slow_part();
             for ((&(at, _), early), late) in self.rewards.iter().zip(early).zip(late) {
                 means[at].add(early / 2.0 + late / 2.0, arrivals.count as f64);
                 drifts[at].add(late - early, arrivals.count as f64);
             }
         }
-        Ok(())
+        Ok(has_slow_part)
     }
 
-    /// The averages over the two halves of a watch of length `time`.
+    /// The averages over the two halves of a watch of length `time`, after a warm-up that `phase` lengthens.
     fn halves(
         &self,
-        arrivals: &Arrivals<S::Path<'a>>,
+        walk: &mut S::Path<'a>,
         time: f64,
-        batch: &Batch,
+        phase: f64,
         log: &mut Log,
     ) -> Result<[Vec<f64>; 2]> {
-        let mut walk = arrivals.first_walk.clone();
         if !time.is_finite() {
             return Err(Cause::TooLarge
                 .error("a simulated time is too large for floating point")
@@ -118,10 +121,9 @@ impl<'a, S: Subject> LongRun<'a, S> {
         }
         // A pilot measures no time in an absorbing state, where any length will do.
         let time = if time > 0.0 { time } else { 1.0 };
-        let phase = uniform(&mut batch.stream(arrivals.first_run, Purpose::Observation));
         let mut remaining = walk.sojourn_time();
         let mut watch = |time| {
-            self.watch(&mut walk, &mut remaining, time, log).map_err(|halt| halt.explain(TOO_LONG))
+            self.watch(walk, &mut remaining, time, log).map_err(|halt| halt.explain(TOO_LONG))
         };
         watch(WARM_UP * (1.0 + phase) * time)?;
         Ok([watch(time / 2.0)?, watch(time / 2.0)?])

@@ -56,6 +56,15 @@ impl<R> Reading<'_, R> {
     }
 }
 
+/// How the runs of a batch ended.
+#[derive(Default)]
+pub(crate) struct Endings {
+    /// Each run's time to failure, if a quantile needs them.
+    pub lives: Vec<f64>,
+    /// Whether one got to where it cannot fail.
+    pub has_escaped: bool,
+}
+
 pub(crate) struct Passage<'a, S: Subject> {
     subject: &'a S,
     /// Each with the index of its measure.
@@ -88,10 +97,9 @@ impl<'a, S: Subject> Passage<'a, S> {
         Self { subject, rewards: rewards.collect(), readings, horizon, keeps_lives }
     }
 
-    /// Adds the runs of `batch` to the means of the measures that are read here. Gives each run's
-    /// time to failure, if a quantile needs them.
-    pub fn run(&self, batch: &Batch, log: &mut Log, means: &mut [Mean]) -> Result<Vec<f64>> {
-        let (mut earned, mut lives) = (vec![0.0; means.len()], Vec::new());
+    /// Adds the runs of `batch` to the means of the measures that are read here.
+    pub fn run(&self, batch: &Batch, log: &mut Log, means: &mut [Mean]) -> Result<Endings> {
+        let (mut earned, mut endings) = (vec![0.0; means.len()], Endings::default());
         let (mut walk, mut endless) = (self.subject.path(), BTreeMap::new());
         for run in batch.runs.clone().take_while(|_| !self.readings.is_empty()) {
             walk.begin(batch.stream(run, Purpose::Path));
@@ -113,9 +121,10 @@ impl<'a, S: Subject> Passage<'a, S> {
                 }
                 means[*at].add(value, 1.0);
             }
-            lives.extend(self.keeps_lives.then(|| Reading::Power(1).read(&walk, 0.0)));
+            endings.has_escaped |= !walk.can_fail();
+            endings.lives.extend(self.keeps_lives.then(|| Reading::Power(1).read(&walk, 0.0)));
         }
-        Ok(lives)
+        Ok(endings)
     }
 
     /// Walks until failure, or until nothing that follows can matter.

@@ -33,7 +33,7 @@ pub enum Caveat {
 impl fmt::Display for Caveat {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Self::Infinite => "some runs can never fail, which makes a mean infinite",
+            Self::Infinite => "some runs can never fail, which makes the result infinite",
             Self::MayBeInfinite => {
                 "the diagram leads to states that cannot fail; no run went there, \
                  but if one can, the mean is infinite"

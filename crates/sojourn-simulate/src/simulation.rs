@@ -6,7 +6,7 @@ use crate::batch::{Batch, in_parallel};
 use crate::joint_walk::Networks;
 use crate::long_run::LongRun;
 use crate::network::Network;
-use crate::passage::Passage;
+use crate::passage::{Endings, Passage};
 use crate::sample::Column;
 use crate::statistics::{Mean, spread, student};
 use crate::subject::Subject;
@@ -21,7 +21,8 @@ const DRIFT_CONFIDENCE: f64 = 0.9999;
 struct Findings {
     means: Vec<Mean>,
     drifts: Vec<Mean>,
-    lives: Vec<f64>,
+    endings: Endings,
+    has_slow_part: bool,
     tie: Option<Tie>,
 }
 
@@ -94,17 +95,21 @@ fn sample<S: Subject>(
         let mut log = batch.log();
         let mut means = vec![Mean::default(); measures.len()];
         let mut drifts = means.clone();
-        let lives = passage.run(batch, &mut log, &mut means)?;
+        let endings = passage.run(batch, &mut log, &mut means)?;
         at_time::run(subject, measures, batch, &mut log, &mut means)?;
-        long_run.run(batch, &mut log, &mut means, &mut drifts)?;
+        let has_slow_part = long_run.run(batch, &mut log, &mut means, &mut drifts)?;
         progress(batch.size());
-        Ok(Findings { means, drifts, lives, tie: log.tie })
+        Ok(Findings { means, drifts, endings, has_slow_part, tie: log.tie })
     })?;
 
     let sizes: Vec<f64> = batches.iter().map(|batch| batch.size() as f64).collect();
+    let has_escaped = findings.iter().any(|found| found.endings.has_escaped);
+    let has_slow_part =
+        2 * findings.iter().filter(|found| found.has_slow_part).count() > findings.len();
     let column = |(at, measure): (usize, &Measure<S::Reward>)| {
         if let Measure::Quantile(level) = *measure {
-            let lives: Vec<&[f64]> = findings.iter().map(|found| &found.lives[..]).collect();
+            let lives: Vec<&[f64]> =
+                findings.iter().map(|found| &found.endings.lives[..]).collect();
             return Ok(quantile::column(&lives, &sizes, level));
         }
         let is_average = matches!(measure, Measure::Average(_));
@@ -117,13 +122,21 @@ fn sample<S: Subject>(
                 .error("a reward has no mean: its gains and losses are both unbounded")
                 .help("ask for the gains and the losses apart"));
         }
-        if measure.grows_with_life(subject) && subject.may_escape() && column.value().is_finite() {
+        if measure.grows_with_life(subject)
+            && subject.may_escape()
+            && !has_escaped
+            && column.value().is_finite()
+        {
             column.caveats.push(Caveat::MayBeInfinite);
         }
         if tails::are_too_heavy(subject, measure, settings.runs) {
             column.caveats.push(Caveat::HeavyTail);
         }
-        if is_drifting(&findings.iter().map(|found| found.drifts[at].value()).collect::<Vec<_>>()) {
+        if (is_average && has_slow_part)
+            || is_drifting(
+                &findings.iter().map(|found| found.drifts[at].value()).collect::<Vec<_>>(),
+            )
+        {
             column.caveats.push(Caveat::Unsettled);
         }
         Ok(column)

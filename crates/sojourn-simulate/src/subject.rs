@@ -81,6 +81,11 @@ pub(crate) trait Path: Clone + Send + Sync {
     /// What the last [`step`](Self::step) earned.
     fn amount(&self, reward: &Self::Reward) -> f64;
 
+    /// Whether some part of it has moved too seldom to have forgotten how it began.
+    fn has_slow_part(&self) -> bool {
+        false
+    }
+
     /// Whether the next move comes no later than `deadline`.
     fn moves_by(&self, deadline: f64) -> bool {
         self.sojourn_time().is_finite() && no_later(self.time() + self.sojourn_time(), deadline)

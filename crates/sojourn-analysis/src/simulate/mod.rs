@@ -129,8 +129,14 @@ impl Session {
     fn warn_of(&self, tie: Tie) -> Result<()> {
         let states = states_of(self.analysis.shown()?)?;
         let [first, second] = [tie.first, tie.second].map(|clock| states.clocks[clock].name);
-        let state =
-            system::marks(states, &states.graph.node_weights().collect::<Vec<_>>())[tie.state];
+        let graphs = match self.analysis.many_parts() {
+            Some(split) => split.parts().iter().map(|part| part.states()).collect::<Result<_>>()?,
+            None => vec![states],
+        };
+        let names = graphs
+            .into_iter()
+            .flat_map(|it| system::marks(it, &it.graph.node_weights().collect::<Vec<_>>()));
+        let state = names.collect::<Vec<_>>()[tie.state];
         self.setup().notes().warn(WarningCause::SimultaneousClocks.warning(format!(
             "clocks `{first}` and `{second}` ended at the same instant in state `{state}`; \
              `{first}` went first, since its transition is listed first"

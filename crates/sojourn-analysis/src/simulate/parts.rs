@@ -1,6 +1,7 @@
 //! Independent parts in the simulator's plain numbers.
 
 use itertools::Itertools;
+use petgraph::graph::EdgeIndex;
 use sojourn_algebra::Expr;
 use sojourn_graph::{Decision, Decisions};
 use sojourn_moments::Split;
@@ -9,7 +10,7 @@ use sojourn_source::Result;
 
 use super::earning::{Earning, per_unit_of_time};
 use super::means::Mean;
-use super::system::{number, system};
+use super::system::{marks, number, system, transitions};
 
 fn reward(split: &Split, earning: &Earning, decisions: &mut Decisions) -> Result<JointReward> {
     let reward = earning.in_family(&split.family)?;
@@ -22,10 +23,13 @@ fn reward(split: &Split, earning: &Earning, decisions: &mut Decisions) -> Result
             let next = rates.into_iter().map(|rate| decisions.of(rate)).try_collect()?;
             terms.push(decisions.add(Decision::ByState { part: index, next }));
         } else {
-            let of_state = |state| {
-                states.exits(state).iter().map(|it| decisions.of(amounts[it.0.index()])).collect()
+            let mut amount = |edge: Option<EdgeIndex>| {
+                decisions.of(edge.map_or_else(Expr::zero, |it| amounts[it.index()]))
             };
-            per_move.push(states.graph.node_indices().map(of_state).collect::<Result<_>>()?);
+            let rows = transitions(states)
+                .into_iter()
+                .map(|moves| moves.into_iter().map(&mut amount).collect());
+            per_move.push(rows.collect::<Result<_>>()?);
         }
     }
     Ok(JointReward { per_time: decisions.add(Decision::Sum(terms)), per_move })
@@ -45,7 +49,10 @@ pub(super) fn assembly(
     let functions = decisions.nodes().iter().cloned().map(|node| match node {
         Decision::Value(value) => number(value).map(simulator::Decision::Value),
         Decision::Sum(terms) => Ok(simulator::Decision::Sum(terms)),
-        Decision::ByState { part, next } => Ok(simulator::Decision::ByState { part, next }),
+        Decision::ByState { part, next } => Ok(simulator::Decision::ByState {
+            part,
+            next: marks(split.parts()[part].states()?, &next),
+        }),
     });
     Ok((Assembly { parts, functions: functions.try_collect()?, down }, measures))
 }

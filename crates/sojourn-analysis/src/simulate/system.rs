@@ -108,6 +108,11 @@ pub(super) fn marks<T: Copy>(states: &StateGraph, marks: &[T]) -> Vec<T> {
     layout(states).into_iter().filter_map(|(state, _)| marks.get(state.index()).copied()).collect()
 }
 
+/// For each of the simulator's states and each of its moves, the transition that it is, if any.
+pub(super) fn transitions(states: &StateGraph) -> Vec<Vec<Option<EdgeIndex>>> {
+    layout(states).into_iter().map(|(_, moves)| moves.iter().map(|it| it.0).collect()).collect()
+}
+
 pub(super) fn system(states: &StateGraph) -> Result<simulator::System> {
     let layout = layout(states);
     let transition = |&(edge, to, trigger): &Move| {
@@ -155,15 +160,15 @@ pub(super) fn system(states: &StateGraph) -> Result<simulator::System> {
 }
 
 pub(super) fn reward(states: &StateGraph, reward: &Reward) -> Result<simulator::Reward> {
-    let amount = |&(edge, ..): &Move| edge.map_or(Ok(0.0), |edge| number(reward.on(edge)));
-    let rows = layout(states).into_iter().filter(|_| !reward.per_transition.is_empty());
+    let amount = |edge: Option<EdgeIndex>| edge.map_or(Ok(0.0), |edge| number(reward.on(edge)));
+    let rows = transitions(states).into_iter().filter(|_| !reward.per_transition.is_empty());
     Ok(simulator::Reward {
         per_state: marks(states, &reward.per_state)
             .into_iter()
             .map(number)
             .collect::<Result<_>>()?,
         per_transition: rows
-            .map(|(_, moves)| moves.iter().map(amount).collect())
+            .map(|moves| moves.into_iter().map(amount).collect())
             .collect::<Result<_>>()?,
     })
 }

@@ -68,7 +68,10 @@ pub(super) struct Builder<'a> {
 /// on, unless it is a clock itself.
 fn memory_of(name: Name, law: Law, setup: &Setup) -> Result<Memory> {
     let (model, definitions) = (setup.model(), setup.definitions());
-    let is_clock = |name: Name| definitions.vocabulary().is_law(name);
+    let is_clock = |name: Name| {
+        let is_it = |event: &Event| matches!(&event.trigger, sojourn_model::Trigger::Clock(it) if definitions.name_of(it).is_ok_and(|it| it == name));
+        model.events().any(is_it)
+    };
     let mut memory = Memory::Repeat;
     for (listed, own) in [(&model.resume, Memory::Resume), (&model.minimal_repair, Memory::Minimal)]
     {

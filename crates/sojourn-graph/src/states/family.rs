@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use petgraph::graph::NodeIndex;
 use rustc_hash::FxBuildHasher;
 use sojourn_algebra::{Expr, Name, Parsed, Scope};
-use sojourn_model::{Family, Rule};
+use sojourn_model::{Family, Rule, Trigger};
 use sojourn_source::{Cause, Error, Limit, Result, Text, progress};
 
 use super::builder::{Builder, ParsedEvent};
@@ -211,9 +211,10 @@ impl Variables {
 /// The values of the variables in each state.
 pub(super) type Seen = IndexSet<Box<[i64]>, FxBuildHasher>;
 
-/// The states that `rules` reach from the start, with no labels or rewards yet.
-pub(super) fn explore<'a, 'r>(
-    rules: impl Iterator<Item = &'r Rule>,
+/// The states that some `groups` of rules reach from the start, with no labels or rewards yet. Of
+/// choices that take no time, those of one group come first.
+pub(super) fn explore<'a>(
+    groups: &[Vec<&Rule>],
     variables: &Variables,
     setup: &'a Setup,
 ) -> Result<(Builder<'a>, Seen)> {
@@ -222,15 +223,25 @@ pub(super) fn explore<'a, 'r>(
         (Builder::new(setup), variables.start.iter().filter_map(|it| it.as_integer()));
     let mut unfolding =
         Unfolding { builder, variables: variables.names.clone(), seen: Seen::default(), tries: 0 };
-    let rules = rules.map(|rule| unfolding.parse(rule)).collect::<Result<Vec<_>>>()?;
-    let (instant, timed): (Vec<_>, Vec<_>) = rules.iter().partition(|rule| rule.event.is_instant());
+    let (mut instant, mut timed) = (Vec::new(), Vec::new());
+    for group in groups {
+        let rules = group.iter().map(|rule| unfolding.parse(rule)).collect::<Result<Vec<_>>>()?;
+        let (choices, others): (Vec<_>, Vec<_>) =
+            rules.into_iter().partition(|rule| rule.event.is_instant());
+        instant.extend((!choices.is_empty()).then_some(choices));
+        timed.extend(others);
+    }
     unfolding.builder.states.start = unfolding.state(start.collect())?;
     let (mut next, mut bound) = (0, Vec::new());
     while let Some(values) = unfolding.seen.get_index(next) {
         let state = NodeIndex::new(next);
         bound.clear();
         bound.extend(unfolding.variables.iter().copied().zip(values.iter().copied()));
-        instant.iter().try_for_each(|rule| unfolding.apply(rule, state, &mut bound))?;
+        for choices in &instant {
+            if !unfolding.builder.is_instant(state) {
+                choices.iter().try_for_each(|rule| unfolding.apply(rule, state, &mut bound))?;
+            }
+        }
         if instant.is_empty() || !unfolding.builder.is_instant(state) {
             timed.iter().try_for_each(|rule| unfolding.apply(rule, state, &mut bound))?;
         }
@@ -242,7 +253,14 @@ pub(super) fn explore<'a, 'r>(
 
 pub(crate) fn unfold(family: &Family, setup: &Setup) -> Result<StateGraph> {
     let (overrides, variables) = (setup.overrides(), Variables::known(family, setup)?);
-    let (mut builder, seen) = explore(family.rules.iter(), &variables, setup)?;
+    let groups =
+        match family.rules.iter().any(|rule| matches!(rule.event.trigger, Trigger::Instant)) {
+            true => setup.independent_rules()?,
+            false => vec![(0..family.rules.len()).collect()],
+        };
+    let groups: Vec<_> =
+        groups.iter().map(|rules| rules.iter().map(|&it| &family.rules[it]).collect()).collect();
+    let (mut builder, seen) = explore(&groups, &variables, setup)?;
     let Variables { names: variables, target, .. } = variables;
     let enter = |scope: &mut Scope, state: NodeIndex| {
         scope.set_variables(variables.iter().copied().zip(seen[state.index()].iter().copied()))

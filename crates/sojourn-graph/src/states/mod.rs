@@ -3,6 +3,7 @@
 pub(crate) mod builder;
 pub(crate) mod decisions;
 pub(crate) mod family;
+mod groups;
 pub(crate) mod list;
 pub(crate) mod open;
 pub(crate) mod parts;

@@ -112,6 +112,9 @@ impl Analysis {
             }
             return Ok(value);
         }
+        if let Some(split) = self.many_parts().filter(|_| measure.kind() == Kind::LongRun) {
+            split.check_periods()?;
+        }
         if let Some(family) = self.any_size() {
             return family.derive(measure, arguments);
         }

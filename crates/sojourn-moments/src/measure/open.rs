@@ -63,7 +63,10 @@ pub(crate) fn derive(
     match measure {
         Measure::Mttf | Measure::Mtsf => model.moment(1),
         Measure::Moment => model.moment(arguments.order(0)?),
-        Measure::Variance => Ok(model.moment(2)? - model.moment(1)?.powi(2)),
+        Measure::Variance => match model.moment(2)? {
+            second if second.is_infinite() => Ok(second),
+            second => Ok(second - model.moment(1)?.powi(2)),
+        },
         Measure::Total => model.total(family.reward(&arguments.word(0)?)?),
         Measure::Gain | Measure::Transform => model.transform(),
         Measure::Availability => Ok(either(share(up()?)?, share(down()?)?)),

@@ -284,7 +284,7 @@ fn mean_down_time(model: &Analysis, _: &mut Arguments) -> Result<Expr> {
 }
 
 fn average(model: &Analysis, arguments: &mut Arguments) -> Result<Expr> {
-    model.average(model.states()?.reward(&arguments.word(0)?)?)
+    model.average_by_prices(model.states()?.reward(&arguments.word(0)?)?)
 }
 
 fn total(model: &Analysis, arguments: &mut Arguments) -> Result<Expr> {

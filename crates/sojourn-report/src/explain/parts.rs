@@ -26,6 +26,9 @@ const PRODUCTS: &str = "The probability of a combination of states is the produc
     combinations. It is taken over one part after another, so that equal remainders are summed once.";
 const OUT_OF_STEP: &str = " In the long run this needs that at most one part has a periodic cycle.";
 
+const NOT_REPAIRED: &str = " A system that is down stays down, so its probability of being up is its reliability. \
+    The integral of that over all times is the mean time to failure.";
+
 struct Row {
     part: usize,
     state: String,
@@ -84,7 +87,7 @@ impl Parts {
                     let name = math::of(&typesetter.in_full(symbol));
                     let printed = session.present_step(&name.text, value, typesetter)?;
                     probabilities.push((name, printed));
-                    symbols.insert(value, symbol);
+                    symbols.insert(value, if value.is_zero() { value } else { symbol });
                 }
                 let (clocks, state) = (clocks_in(states, state), states.graph[state].clone());
                 rows.push(Row { part: number, state, clocks, probability });
@@ -120,7 +123,9 @@ impl Parts {
             .paragraph(if self.is_long_run { OF_LONG_RUN } else { AT_A_TIME })
             .equation_set(self.probabilities.iter().map(|(name, value)| value.equation(name.clone(), width)));
         write_new_parts(document, self.probabilities.iter().map(|it| &it.1), defined, width);
-        document.paragraph(PRODUCTS.to_owned() + if self.is_long_run { OUT_OF_STEP } else { "" });
+        document.paragraph(
+            PRODUCTS.to_owned() + if self.is_long_run { OUT_OF_STEP } else { NOT_REPAIRED },
+        );
         if let Some(sum) = &self.up {
             document.equations([sum.equation(up, width)]);
             write_new_parts(document, [sum], defined, width);
