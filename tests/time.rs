@@ -328,3 +328,36 @@ fn an_estimated_curve_has_the_digits_of_its_points() {
     let point = values(ONE_UNIT, &["availability(8)"], &set).remove(0);
     assert!(curve.ends_with(&format!("8,{point}\n")) && point.len() >= 12, "{point}: {curve}");
 }
+
+/// That `query` prints right digits of `truth`, or 0 with a bound that holds.
+#[track_caller]
+fn assert_honest(model: &str, query: &str, set: &[&str], truth: f64) {
+    let run = sojourn_on(model, &arguments(&["solve", "-", query], set));
+    let bound = run.stderr.split("smaller than ").nth(1).map(|it| it.trim().to_owned());
+    let text = run.ok();
+    let printed = text.trim().rsplit(' ').next().unwrap();
+    if printed == "0" {
+        assert!(truth < bound.unwrap().parse().unwrap(), "{query}");
+    } else {
+        let digits = printed.split('e').next().unwrap().replace('.', "");
+        let rounded = format!("{:.*e}", digits.trim_start_matches('0').len() - 1, truth);
+        assert_eq!(printed.parse::<f64>(), rounded.parse(), "{query}");
+    }
+}
+
+#[test]
+fn a_time_just_after_a_jump_is_not_taken_for_the_jump() {
+    let renewed = r#"{"start": "up", "labels": {"down": ["dead"]}, "transitions": [
+        {"from": "up", "to": "dead", "clock": "f"}, {"from": "up", "to": "dead", "rate": "a"},
+        {"from": "up", "to": "up", "clock": "age", "restart": ["f"]}]}"#;
+    let set = |rate| ["f=weibull(2, 1)", "age=deterministic(1/2)", rate];
+    assert_honest(renewed, "hazard(2 + 5e-14)", &set("a=1e-6"), 1e-6 + 1e-13);
+    assert_honest(renewed, "density(2 + 5e-14)", &set("a=0"), 1e-13 * f64::exp(-1.0));
+}
+
+#[test]
+fn a_density_at_a_tiny_time_is_not_bounded_below_itself() {
+    let stages = r#"{"start": "a", "labels": {"down": ["c"]}, "transitions": [
+        {"from": "a", "to": "b", "clock": "f"}, {"from": "b", "to": "c", "clock": "g"}]}"#;
+    assert_honest(stages, "density(1e-17)", &["f=weibull(2, 1)", "g=weibull(3, 1)"], 5e-69);
+}

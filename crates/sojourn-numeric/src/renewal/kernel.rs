@@ -1,7 +1,7 @@
 //! One row of the renewal equations: what a period earns, and where it ends, as functions of its age.
 
 use super::series::{Panel, TINY, size};
-use super::steps::{Budget, Setting, Stepper};
+use super::steps::{Budget, Setting, Stepper, is_shortest};
 
 /// A function that has fallen this far below its own mean, faster than the period ends, is over.
 const FADED: f64 = 1e-3;
@@ -35,6 +35,16 @@ impl Layout {
 pub(super) trait Course: Send {
     /// The first time after this one at which the functions may jump or bend, or infinity.
     fn corner_after(&mut self, time: f64, setting: &Setting) -> Option<f64>;
+
+    /// The end of the panel at this time in any solution that the functions are made from, or infinity.
+    fn seam_after(&mut self, _time: f64, _setting: &Setting, _budget: &mut Budget) -> Option<f64> {
+        Some(f64::INFINITY)
+    }
+
+    /// The size below which such a solution has not resolved `function` on the last panel tried.
+    fn floor(&self, _function: usize) -> f64 {
+        0.0
+    }
 
     /// Each function at the rule's inner nodes between two times.
     fn try_panel(
@@ -75,6 +85,11 @@ impl Kernel {
         Self { targets, layout, panels: Vec::new(), atoms: Vec::new(), masses, course, stepper }
     }
 
+    /// Whether the period has so far ended at other times than fixed ones.
+    pub fn has_density(&self) -> bool {
+        self.masses[self.layout.target(0)..].iter().any(|&mass| mass != 0.0)
+    }
+
     /// Finds the functions beyond `time`, or until the period is surely over.
     pub fn extend(&mut self, time: f64, setting: &Setting, budget: &mut Budget) -> Option<()> {
         let goes_on =
@@ -82,16 +97,17 @@ impl Kernel {
         while self.panels.last().is_none_or(goes_on) {
             let start = self.panels.last().map_or(0.0, |last| last.end);
             let corner = self.course.corner_after(start, setting)?;
-            let end = self.stepper.next_end(start, corner, setting);
+            let seam = self.course.seam_after(start, setting, budget)?;
+            let limit = if seam >= corner || is_shortest(seam, corner) { corner } else { seam };
+            let end = self.stepper.next_end(start, limit, setting);
             let values = self.course.try_panel([start, end], setting, budget)?;
             let panel =
                 Panel::new(start, end, values.iter().map(|it| setting.rule.series(it)).collect());
             let survival = panel.value(Layout::SURVIVAL, end).abs();
-            if self.stepper.accepts(
-                &panel,
-                |function| FADED * survival * self.masses[function] / end,
-                setting,
-            )? {
+            let floor = |function: usize| {
+                self.course.floor(function).max(FADED * survival * self.masses[function] / end)
+            };
+            if self.stepper.accepts(&panel, floor, setting)? {
                 self.course.accept_panel();
                 self.masses
                     .iter_mut()

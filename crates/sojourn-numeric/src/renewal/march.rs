@@ -203,15 +203,17 @@ impl March {
         setting: &Setting,
         equation: &mut Equation,
     ) -> usize {
-        let (kernel, least) = (&self.kernels[point], self.least_survival(point));
+        let kernel = &self.kernels[point];
+        if !kernel.has_density() {
+            return 0;
+        }
+        let least = self.least_survival(point);
         let lasting =
             kernel.panels.iter().take_while(|it| size(&it.functions[Layout::SURVIVAL]) > least);
         let (mut own, mut past) =
             (lasting.peekable(), [new].into_iter().chain(self.panels.iter().rev()).peekable());
         let (mut age, mut work) = (0.0, 0);
-        while let (Some(&first), Some(&second), false) =
-            (own.peek(), past.peek(), kernel.targets.is_empty())
-        {
+        while let (Some(&first), Some(&second)) = (own.peek(), past.peek()) {
             let end = first.end.min(time - second.start);
             if end > age {
                 work +=
@@ -236,7 +238,7 @@ impl March {
         setting: &Setting,
         equation: &mut Equation,
     ) -> usize {
-        let (terms, mut sums) = (setting.rule.terms, 0);
+        let (terms, mut sums) = (setting.rule.terms, 1);
         for (nodes, weights) in &setting.rule.product_rule {
             let ages = nodes.map(|node| unscaled(node, start, end));
             let (here, there) =

@@ -1,9 +1,11 @@
 //! The times at which a solution may jump or bend: the sums of its laws' corners.
 
-use super::series::Instant;
+use std::cmp::Ordering;
+
 use sojourn_flint::Ball;
 
 use super::duration::{CORNER_BITS, Corner};
+use super::series::Instant;
 
 /// Each corner without a jump makes the solution smoother. After so many, it shows no bend.
 const MOST_BENDS: usize = 8;
@@ -63,12 +65,12 @@ impl Marks {
         Some(true)
     }
 
-    /// The mark that `time` is all but on, and whether it is before it. They must have been found.
-    pub fn near(&self, time: &Ball) -> Option<(f64, bool)> {
+    /// The mark that `time` is all but on, and on which side of it. They must have been found.
+    pub fn near(&self, time: &Ball) -> Option<(f64, Ordering)> {
         let rough = time.to_f64();
         let slack = 4.0 * Instant::NUDGE * rough;
         let mark = self.found.get(self.found.partition_point(|it| it.time < rough - slack))?;
-        let is_before = time.sub(&mark.exactly, CORNER_BITS).sign().is_some_and(|it| it.is_lt());
-        (mark.time <= rough + slack).then_some((mark.time, is_before))
+        let side = time.sub(&mark.exactly, CORNER_BITS).sign().unwrap_or(Ordering::Equal);
+        (mark.time <= rough + slack).then_some((mark.time, side))
     }
 }

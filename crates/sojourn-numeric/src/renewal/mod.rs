@@ -6,7 +6,8 @@
 //! Integral and Related Functional Equations", 2004). Nothing is subtracted, so small probabilities
 //! keep their digits; and panels end at every sum of fixed times, so jumps cost none.
 //!
-//! The error is an estimate: the difference between two resolutions, and the rounding of each cycle.
+//! The error is an estimate: the difference between two resolutions, and the rounding of each cycle
+//! and of the time.
 
 mod dense;
 mod duration;
@@ -31,7 +32,7 @@ use crate::Tally;
 use duration::{CORNER_BITS, Duration, number};
 use process::{Move, Place};
 use series::{Instant, unscaled};
-use solution::{Process, Resolution, Solution};
+use solution::{Located, Process, Resolution, Solution};
 
 /// Two resolutions that give about 7 digits in some hundredths of a second.
 const COARSE: [Resolution; 2] = [
@@ -149,7 +150,7 @@ impl Curve {
             .unwrap_or_else(PoisonError::into_inner);
         let [coarser, finer] = &mut *pair;
         coarser.reach(rough)?;
-        let (instant, [start, end]) = finer.locate(time)?;
+        let Located { instant, ends: [start, end], doubt } = finer.locate(time)?;
         coarser.reach(end.min(2.0 * rough))?;
         let further =
             FURTHER_PLACES.map(|x| Instant::after(unscaled(x, start, end.min(2.0 * rough))));
@@ -160,8 +161,22 @@ impl Curve {
         let (value, difference) = (finer.value(instant, tally), differences.fold(0.0, f64::max));
         let law_error = process.durations.iter().map(Duration::error).fold(0.0, f64::max);
         let roundings = LEAST_ROUNDINGS + moves + value.abs().max(SMALLEST).ln().abs();
-        let error =
-            DIFFERENCES * difference + (law_error + ROUNDING) * roundings * value.abs() + SMALLEST;
+        let within_panel = |time: f64| {
+            let nudge = Instant::NUDGE * time;
+            let instant = match time {
+                _ if time + nudge >= end => Instant::before(end),
+                _ => Instant::after(time.max(start)),
+            };
+            finer.value(instant, tally)
+        };
+        let drift = [instant.time - doubt, instant.time + doubt]
+            .map(|it| if doubt > 0.0 { (within_panel(it) - value).abs() } else { 0.0 });
+        // A series that passes near 0 is still rounded in proportion to its largest values.
+        let height = within_panel(start).abs().max(within_panel(end).abs());
+        let error = DIFFERENCES * (difference + drift[0].max(drift[1]))
+            + (law_error + ROUNDING) * roundings * value.abs()
+            + ROUNDING * height
+            + SMALLEST;
         (value.is_finite() && error.is_finite())
             .then(|| Ball::from_f64(value, 0.0).widen(&Ball::from_f64(error, 0.0)).real())
     }

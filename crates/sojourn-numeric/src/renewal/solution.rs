@@ -1,5 +1,6 @@
 //! The solution of a process's renewal equations at one resolution.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
@@ -12,13 +13,25 @@ use super::march::March;
 use super::marks::Marks;
 use super::process::{Period, Place};
 use super::race::Race;
-use super::series::{Instant, Rule};
+use super::series::{Instant, Panel, Rule};
 use super::spanned::{Spanned, inner_process};
-use super::steps::{Budget, Setting};
+use super::steps::{Budget, Setting, is_shortest};
 use crate::Tally;
 
 /// Equations for more regeneration points, or for more places in a race, take too long for each panel.
 const MOST_POINTS: usize = 48;
+
+/// Those of a time, and of the mark that its panel is counted from.
+const TIME_ROUNDINGS: f64 = 2.0;
+
+/// Where a time lies in a solution.
+pub(super) struct Located {
+    pub instant: Instant,
+    /// Those of its panel.
+    pub ends: [f64; 2],
+    /// The value is only known to be that of some time this close.
+    pub doubt: f64,
+}
 
 /// How finely a solution is found.
 #[derive(Clone, Copy)]
@@ -66,7 +79,7 @@ fn equations(places: &[Place], mut points: IndexSet<usize>, setting: &Setting) -
             false => {
                 let clock = period.spanning_clock()?;
                 let inner = equations(&inner_process(&period, clock), [0].into(), setting)?;
-                Box::new(Spanned { clock, inner, layout })
+                Box::new(Spanned::new(clock, inner, layout))
             }
         };
         kernels.push(Kernel::new(course, targets, layout, setting));
@@ -119,15 +132,23 @@ impl Solution {
     }
 
     /// `time` on the side of a jump that it is on, and the ends of its panel.
-    pub fn locate(&mut self, time: &Ball) -> Option<(Instant, [f64; 2])> {
-        self.reach(time.to_f64())?;
-        let instant = match self.march.marks.near(time) {
-            Some((mark, true)) => Instant::before(mark),
-            Some((mark, false)) => Instant::after(mark),
-            None => Instant::after(time.to_f64()),
+    pub fn locate(&mut self, time: &Ball) -> Option<Located> {
+        let rough = time.to_f64();
+        self.reach(rough)?;
+        let side = self.march.marks.near(time);
+        let instant = match side {
+            Some((mark, Ordering::Less)) => Instant::before(mark),
+            Some((mark, _)) => Instant::after(mark),
+            None => Instant::after(rough),
         };
         self.reach(instant.time)?;
-        instant.among(self.march.panels()).map(|panel| (instant, [panel.start, panel.end]))
+        let &Panel { start, end, .. } = instant.among(self.march.panels())?;
+        let doubt = match side {
+            Some((_, Ordering::Equal)) => 0.0,
+            _ if is_shortest(start, end) => end - start,
+            _ => (rough - instant.time).abs() + TIME_ROUNDINGS * f64::EPSILON * rough,
+        };
+        Some(Located { instant, ends: [start, end], doubt })
     }
 
     /// The expected earnings at or up to an `instant` that has been reached.

@@ -8,14 +8,22 @@ use itertools::{Itertools, izip};
 use super::kernel::{Course, Layout};
 use super::march::March;
 use super::process::{Move, Period, Place};
-use super::series::{Instant, unscaled};
+use super::series::{Instant, size, unscaled};
 use super::steps::{Budget, Setting};
 
 pub(super) struct Spanned {
-    pub clock: usize,
+    clock: usize,
     /// That of the [`inner_process`], which starts in its first regeneration point.
-    pub inner: March,
-    pub layout: Layout,
+    inner: March,
+    layout: Layout,
+    /// See [`Course::floor`].
+    floors: Vec<f64>,
+}
+
+impl Spanned {
+    pub fn new(clock: usize, inner: March, layout: Layout) -> Self {
+        Self { clock, inner, layout, floors: Vec::new() }
+    }
 }
 
 /// `period` without the spanning `clock`, and with a last place for having ended. Its rewards are the
@@ -48,6 +56,15 @@ impl Course for Spanned {
         Some(setting.durations[self.clock].corner_after(time).min(mark))
     }
 
+    fn seam_after(&mut self, time: f64, setting: &Setting, budget: &mut Budget) -> Option<f64> {
+        self.inner.extend(time, setting, budget)?;
+        Some(Instant::after(time).among(self.inner.panels())?.end)
+    }
+
+    fn floor(&self, function: usize) -> f64 {
+        self.floors[function]
+    }
+
     fn try_panel(
         &mut self,
         [start, end]: [f64; 2],
@@ -55,6 +72,7 @@ impl Course for Spanned {
         budget: &mut Budget,
     ) -> Option<Vec<Vec<f64>>> {
         self.inner.extend(end, setting, budget)?;
+        budget.spend_on_equations(setting.rule.terms)?;
         let duration = &setting.durations[self.clock];
         let inner =
             |function: usize, time: f64| Instant::after(time).value(self.inner.panels(), function);
@@ -68,6 +86,17 @@ impl Course for Spanned {
             });
             values.collect()
         };
+        let sizes = Instant::after(start)
+            .among(self.inner.panels())?
+            .functions
+            .iter()
+            .map(|it| size(it))
+            .collect_vec();
+        let floor = |(running, ending): (&f64, &f64)| {
+            laws.iter().map(|it| it.1 * running + it.2 * ending).fold(0.0, f64::max)
+        };
+        self.floors =
+            izip!(&sizes, &sizes[self.layout.len()..]).take(self.layout.len()).map(floor).collect();
         Some((0..self.layout.len()).map(of).collect())
     }
 

@@ -18,6 +18,9 @@ const WIDTHS: f64 = 6.0;
 /// The next panel aims this far below the length that would just do.
 const CAUTION: f64 = 0.85;
 
+/// The rounding of a time, as it shows in the last terms of a series.
+const TIME_NOISE: f64 = 4.0 * f64::EPSILON;
+
 /// What all parts of one solution share.
 pub(super) struct Setting {
     pub rule: Rule,
@@ -55,6 +58,11 @@ fn shortest_at(time: f64) -> f64 {
     (SHORTEST_SHARE * time).max(SHORTEST)
 }
 
+/// Whether a panel between these times is too short to be cut, and so may not be resolved.
+pub(super) fn is_shortest(start: f64, end: f64) -> bool {
+    end - start <= 3.0 * shortest_at(start)
+}
+
 impl Stepper {
     pub fn new(setting: &Setting) -> Self {
         Self { corner: 0.0, length: setting.time_scale, first_length: setting.time_scale }
@@ -86,6 +94,7 @@ impl Stepper {
         setting: &Setting,
     ) -> Option<bool> {
         let (Rule { terms, tolerance, .. }, is_first) = (&setting.rule, panel.start == self.corner);
+        let (length, age) = (panel.end - panel.start, panel.end - self.corner);
         let mut roughness = 0.0f64;
         for (function, series) in panel.functions.iter().enumerate().filter(|it| !it.1.is_empty()) {
             // An error in what rises steeply is soon dwarfed.
@@ -95,12 +104,15 @@ impl Stepper {
                 .filter(|it| it.is_finite())?
                 .max(floor(function))
                 .max(TINY / tolerance);
-            roughness = roughness.max(size(&series[terms - 2..]) / (tolerance * scale * rise));
+            // No shorter panel removes what the rounding of its times does to a steep function.
+            let noise = TIME_NOISE * panel.end / length * size(&series[1..]);
+            let allowed = tolerance * scale * rise + noise;
+            roughness = roughness.max(size(&series[terms - 2..]) / allowed);
         }
-        let (length, age) = (panel.end - panel.start, panel.end - self.corner);
+
         roughness *= setting.early_share(age);
         let fitting = CAUTION * roughness.powf(-1.0 / *terms as f64);
-        let is_accepted = roughness <= 1.0 || length <= 3.0 * shortest_at(panel.start);
+        let is_accepted = roughness <= 1.0 || is_shortest(panel.start, panel.end);
         // Close to a corner a function looks alike at every scale.
         let zoom = if age < setting.time_scale {
             (age / (panel.start - self.corner)).min(GROWTH)
@@ -134,6 +146,8 @@ impl Budget {
     pub fn spend_on_equations(&mut self, unknowns: usize) -> Option<()> {
         /// With the zeros that are skipped, the cube of the unknowns is this many times too much.
         const CUBE_PER_WORK: usize = 64;
-        self.spend(unknowns.pow(3) / CUBE_PER_WORK + unknowns.pow(2))
+        /// Setting them up, which is most of the work for a few.
+        const LEAST_WORK: usize = 5000;
+        self.spend(unknowns.pow(3) / CUBE_PER_WORK + unknowns.pow(2) + LEAST_WORK)
     }
 }
