@@ -1,38 +1,51 @@
-//! A quantile of the time to failure, as a mean over batches.
+//! A quantile of the time to failure, from the order statistics of all runs.
 //!
-//! The quantile of all runs is off by about the error of their distribution function there, times
-//! the slope of the quantile function (Bahadur, 1966). So each batch counts as that quantile plus
-//! its own share of the error, and the slope is read from the order statistics (Woodruff, 1952).
+//! The number of runs that end by the true quantile is binomial. So two ranks enclose it whatever
+//! the law is, also next to a fixed time, where the quantile is no smooth function of its level.
 
-use crate::Caveat;
-use crate::sample::Column;
-
-/// The slope is the steepest over so many standard errors to either side. The first suits an
-/// interval at 95%, and the second one at 99.9999%.
-const SPANS: [f64; 2] = [2.0, 5.0];
+use crate::statistics::student;
 
 /// Each time to failure is kept, twice, in 8 bytes.
 pub(crate) const MOST_RUNS: u64 = 50_000_000;
 
-/// The quantile at `level` of the `lives`, by batch, which have these `sizes`.
-pub(crate) fn column(lives: &[&[f64]], sizes: &[f64], level: f64) -> Column {
-    let mut sorted = lives.concat();
-    sorted.sort_unstable_by(f64::total_cmp);
-    let runs = sorted.len() as f64;
-    let at = |level: f64| sorted[((level * runs).ceil() as usize).clamp(1, sorted.len()) - 1];
-    let (quantile, error) = (at(level), (level * (1.0 - level) / runs).sqrt());
-    let [low, high] = [level - SPANS[1] * error, level + SPANS[1] * error];
-    let steps = SPANS.into_iter().flat_map(|span| [-span * error, span * error]);
-    let slopes = steps.map(|step| (at(level + step) - quantile) / step);
-    let slope = slopes.filter(|slope| slope.is_finite()).fold(0.0, f64::max);
-    let count = |lives: &[f64]| lives.iter().filter(|&&life| life <= quantile).count() as f64;
-    let share = count(&sorted) / runs;
-    let of_batch = |lives: &&[f64]| quantile + slope * (share - count(lives) / lives.len() as f64);
-    let range =
-        [if low > 0.0 { at(low) } else { 0.0 }, if high < 1.0 { at(high) } else { f64::INFINITY }];
-    let mut column = Column::new(lives.iter().map(of_batch).collect(), sizes, range, runs);
-    if low <= 0.0 || (range[0].is_finite() && range[1].is_infinite()) {
-        column.caveats.push(Caveat::FewBeyond);
+/// Student's law with so many degrees of freedom stands for the normal law, and is a little wider.
+const NORMAL_FREEDOM: usize = 1000;
+
+/// The times to failure in order, and the level that is asked of them.
+#[derive(Clone, Debug)]
+pub(crate) struct Ranked {
+    lives: Vec<f64>,
+    level: f64,
+}
+
+impl Ranked {
+    pub fn new(mut lives: Vec<f64>, level: f64) -> Self {
+        lives.sort_unstable_by(f64::total_cmp);
+        Self { lives, level }
     }
-    column
+
+    /// The life of this `rank`, from 1. Before the first comes 0, and after the last infinity.
+    fn at(&self, rank: f64) -> f64 {
+        match (rank as usize).checked_sub(1) {
+            Some(index) => self.lives.get(index).copied().unwrap_or(f64::INFINITY),
+            None => 0.0,
+        }
+    }
+
+    fn expected_rank(&self) -> f64 {
+        self.level * self.lives.len() as f64
+    }
+
+    pub fn quantile(&self) -> f64 {
+        self.at(self.expected_rank().ceil().max(1.0))
+    }
+
+    /// Two times that enclose the quantile with this `confidence`.
+    pub fn interval(&self, confidence: f64) -> [f64; 2] {
+        let (rank, deviations) = (self.expected_rank(), student(confidence, NORMAL_FREEDOM));
+        // Cornish and Fisher's term for the skewness of the binomial law.
+        let skew = (deviations.powi(2) - 1.0) * (1.0 - 2.0 * self.level) / 6.0;
+        let margin = deviations * (rank * (1.0 - self.level)).sqrt() + skew.abs();
+        [self.at((rank - margin).floor()), self.at((rank + margin).ceil() + 1.0)]
+    }
 }

@@ -1,5 +1,6 @@
 //! Batch means, and confidence intervals for any formula in them.
 
+use crate::quantile::Ranked;
 use std::fmt;
 
 use crate::Tie;
@@ -26,8 +27,6 @@ pub enum Caveat {
     Unsettled,
     /// A clock has a tail so heavy that the runs may have missed the durations that matter.
     HeavyTail,
-    /// Too few runs failed on one side of a quantile.
-    FewBeyond,
 }
 
 impl fmt::Display for Caveat {
@@ -43,9 +42,6 @@ impl fmt::Display for Caveat {
             Self::HeavyTail => {
                 "a clock has a heavy tail, of which these runs see too little, \
                  so the interval may well miss the truth"
-            }
-            Self::FewBeyond => {
-                "few runs failed on one side of this quantile, so the interval may well miss it"
             }
             Self::Unsettled => "the long run had not settled; more runs make the paths longer",
         })
@@ -77,6 +73,8 @@ pub(crate) struct Column {
     range: [f64; 2],
     /// The number of independent paths behind the mean.
     paths: f64,
+    /// For a quantile, whose interval comes from these and not from the batches.
+    ranked: Option<Ranked>,
     pub caveats: Vec<Caveat>,
 }
 
@@ -94,20 +92,28 @@ impl Column {
             1..FEW_BATCHES => vec![Caveat::RarelyVaried],
             _ => vec![],
         };
-        Self { batch_means, mean, range, paths, caveats }
+        Self { batch_means, mean, range, paths, ranked: None, caveats }
+    }
+
+    pub fn of_quantile(ranked: Ranked, sizes: &[f64]) -> Self {
+        let value = ranked.quantile();
+        let column = Self::new(vec![value; sizes.len()], sizes, [value; 2], sizes.iter().sum());
+        Self { ranked: Some(ranked), ..column }
     }
 
     pub fn value(&self) -> f64 {
         self.mean.value()
     }
 
-    /// Where the mean would be if an outcome that the runs missed lay at an end of the range.
+    /// Where the mean would be if an outcome that the runs missed lay at an end of the range; or the
+    /// ends of a quantile's interval.
     fn unseen(&self, confidence: f64) -> impl Iterator<Item = f64> {
         let probability = -((-confidence).ln_1p() / self.paths).exp_m1();
         let never = self.caveats.contains(&Caveat::NeverVaried);
         let rarely = self.caveats.contains(&Caveat::RarelyVaried);
         let ends = self.range.into_iter().filter(move |end| never || (rarely && end.is_finite()));
         ends.map(move |end| self.value() + probability * (end - self.value()))
+            .chain(self.ranked.iter().flat_map(move |it| it.interval(confidence)))
     }
 }
 
@@ -132,30 +138,40 @@ impl Sample {
     pub fn estimate(&self, mut formula: impl FnMut(&[f64]) -> f64, confidence: f64) -> Estimate {
         let means: Vec<f64> = self.columns.iter().map(Column::value).collect();
         let value = formula(&means);
-        let standard_error = self.jackknife(&mut formula);
-        let margin = student(confidence, self.sizes.len() - 1) * standard_error;
+        let mut standard_error = self.jackknife(&mut formula);
+        let deviations = student(confidence, self.sizes.len() - 1);
+        let margin = deviations * standard_error;
         let (mut below, mut above) = (margin, margin);
         let mut caveats = Vec::new();
-        for (at, column) in self.columns.iter().enumerate().filter(|(_, c)| !c.caveats.is_empty()) {
+        let mut may_be_finite = false;
+        let is_plain = |column: &Column| column.caveats.is_empty() && column.ranked.is_none();
+        for (at, column) in self.columns.iter().enumerate().filter(|it| !is_plain(it.1)) {
             let mut with = |mean: f64| {
                 let mut means = means.clone();
                 means[at] = mean;
                 formula(&means)
             };
             let probes = [0.5, 2.0, means[at] * 0.5, means[at] * 2.0];
-            if probes.into_iter().all(|probe| with(probe).total_cmp(&value).is_eq())
+            if column.ranked.is_none()
+                && probes.into_iter().all(|probe| with(probe).total_cmp(&value).is_eq())
                 && !value.is_nan()
             {
                 continue;
             }
             caveats.extend(&column.caveats);
-            let shifts: Vec<f64> = column.unseen(confidence).map(|m| with(m) - value).collect();
+            let reached: Vec<f64> = column.unseen(confidence).map(with).collect();
+            let shifts: Vec<f64> = reached.iter().map(|it| it - value).collect();
             let furthest = |sign: f64| {
                 let distance = |s: &f64| if s.is_nan() { f64::INFINITY } else { sign * s };
                 shifts.iter().map(distance).fold(0.0, f64::max)
             };
             below += furthest(-1.0);
             above += furthest(1.0);
+            if column.ranked.is_some() {
+                may_be_finite |= reached.iter().any(|it| it.is_finite());
+                let half_width = f64::midpoint(furthest(-1.0), furthest(1.0));
+                standard_error = standard_error.hypot(half_width / deviations);
+            }
         }
         caveats.sort();
         caveats.dedup();
@@ -163,7 +179,10 @@ impl Sample {
             (f64::NAN, f64::NAN)
         } else if value.is_finite() {
             (value - below, value + above)
-        } else if value.is_infinite() && is_infinite_by_escape(&mut formula, &means) {
+        } else if value.is_infinite()
+            && !may_be_finite
+            && is_infinite_by_escape(&mut formula, &means)
+        {
             (value, value)
         } else {
             (f64::NEG_INFINITY, f64::INFINITY)

@@ -108,9 +108,8 @@ fn sample<S: Subject>(
         2 * findings.iter().filter(|found| found.has_slow_part).count() > findings.len();
     let column = |(at, measure): (usize, &Measure<S::Reward>)| {
         if let Measure::Quantile(level) = *measure {
-            let lives: Vec<&[f64]> =
-                findings.iter().map(|found| &found.endings.lives[..]).collect();
-            return Ok(quantile::column(&lives, &sizes, level));
+            let lives = findings.iter().flat_map(|found| &found.endings.lives).copied().collect();
+            return Ok(Column::of_quantile(quantile::Ranked::new(lives, level), &sizes));
         }
         let is_average = matches!(measure, Measure::Average(_));
         let paths = if is_average { batches.len() as f64 } else { settings.runs as f64 };

@@ -117,3 +117,21 @@ fn a_quantile_on_a_fixed_time_is_that_time() {
     let found = estimate(&unit, Measure::Quantile(0.5));
     assert_eq!((found.low, found.high, found.caveats), (3.0, 3.0, vec![]));
 }
+
+#[test]
+fn a_quantile_just_before_a_fixed_time_is_covered() {
+    let unit = system([Law::Deterministic(1.0)], [up([clock(1, 0), rate(1, 1.0)]), down([])]);
+    let exact = -f64::ln(1.0 - 0.63);
+    let covers = |&seed: &u64| {
+        let found = run(&unit, &[Measure::Quantile(0.63)], 2000, seed).estimate(|m| m[0], 0.9);
+        found.low <= exact && exact <= found.high
+    };
+    assert!((0..100).filter(covers).count() >= 88);
+}
+
+#[test]
+fn a_quantile_beyond_the_runs_has_an_open_side() {
+    let unit = system([], [up([rate(1, 1.0)]), down([])]);
+    let of = |level| run(&unit, &[Measure::Quantile(level)], 2000, 1).estimate(|m| m[0], 0.95);
+    assert_eq!((of(1e-4).low, of(1.0 - 1e-4).high), (0.0, f64::INFINITY));
+}
