@@ -100,3 +100,81 @@ fn every_command_takes_them() {
     let verdicts = sojourn_on(&units(20), &arguments).ok();
     assert!(verdicts.ends_with("6 passed, 0 failed\n"), "{verdicts}");
 }
+
+fn family(keys: Value) -> Model {
+    Model::from_text("family.json", &keys.to_string()).unwrap()
+}
+
+#[track_caller]
+fn assert_derived_and_simulated(model: &Model, query: &str, expected: f64) {
+    let derived = model.solve(&[query], &Options::new()).unwrap().answers()[0].value().unwrap();
+    let simulation =
+        model.simulate(&[query], &Options::new(), &Sampling::new().runs(5000)).unwrap();
+    let simulated = simulation.estimates()[0].value;
+    assert!(
+        (derived - expected).abs() < 1e-12 && (simulated - expected).abs() < 0.03,
+        "{derived}, {simulated}"
+    );
+}
+
+#[test]
+fn a_stem_resumes_its_clocks_even_if_it_names_their_law() {
+    let rule = |was: u8, key: &str, value: &str, to: u8| json!({"when": format!("x == {was}"), key: value, "set": {"x": to}});
+    let rules = [
+        rule(0, "rate", "1/3", 1),
+        rule(1, "clock", "g1", 0),
+        rule(1, "rate", "1/2", 2),
+        rule(2, "rate", "1", 1),
+    ];
+    let keys = json!({"let": {"g": "uniform(1, 3)", "g1": "g"}, "resume": ["g"], "variables": {"x": 0}, "labels": {"down": "x > 0"}, "rules": rules});
+    // A repair of mean 2 has one pause of mean 1 on average.
+    assert_derived_and_simulated(&family(keys), "availability", 0.5);
+}
+
+#[test]
+fn a_move_of_one_part_draws_nothing_anew_in_another() {
+    let rules = json!([
+        {"when": "a == 0", "rate": 1, "set": {"a": 1}},
+        {"when": "a == 1", "after": "g", "probability": "1/4", "set": {"a": 0}, "label": "quick"},
+        {"when": "a == 1", "after": "h", "probability": "3/4", "set": {"a": 0}},
+        {"after": "g", "probability": 1, "set": {"b": "1 - b"}}]);
+    let laws = json!({"g": "uniform(0, 2)", "h": "deterministic(11/3)"});
+    let model = family(
+        json!({"let": laws, "variables": {"a": 0, "b": 0}, "labels": {"down": "a + b == 2"}, "rules": rules}),
+    );
+    assert_derived_and_simulated(&model, "unavailability", 3.0 / 8.0);
+    assert_derived_and_simulated(&model, "frequency(quick)", 1.0 / 16.0);
+    assert_eq!(*model.solve(&["mttf"], &Options::new()).unwrap_err().cause(), Cause::Unsupported);
+}
+
+#[test]
+fn parts_make_their_first_choices_one_after_another() {
+    let unit = |x: &str| {
+        let rule = |was: i8, key: &str, value: &str, to: u8| json!({"when": format!("{x} == {was}"), key: value, "set": {x: to}});
+        [
+            rule(-1, "probability", "1/2", 0),
+            rule(-1, "probability", "1/2", 1),
+            rule(0, "rate", "1", 1),
+        ]
+    };
+    let rules = [unit("a"), unit("b")].concat();
+    let model = family(
+        json!({"variables": {"a": -1, "b": -1}, "labels": {"down": "a + b == 2"}, "rules": rules}),
+    );
+    assert_derived_and_simulated(&model, "mttf", 1.5 / 4.0 + 1.0 / 2.0);
+}
+
+#[test]
+fn a_part_that_is_too_slow_for_the_runs_is_warned_of() {
+    let options = Options::new()
+        .set("f", "exponential(1)")
+        .set("g", "exponential(9)")
+        .set("f1", "exponential(1e-7)");
+    let simulation =
+        twenty().simulate(&["availability"], &options, &Sampling::new().runs(500)).unwrap();
+    assert!(
+        simulation.warnings().iter().any(|it| it.contains("not settled")),
+        "{:?}",
+        simulation.warnings()
+    );
+}

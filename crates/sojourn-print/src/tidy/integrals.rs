@@ -31,15 +31,18 @@ fn late_start(integral: Expr) -> Option<(Expr, Expr)> {
     })
 }
 
+fn in_survivals(expr: Expr) -> Expr {
+    expr.rewrite(Expr::is_arithmetic, |part, _| {
+        (part.function() == Some(Function::Cdf))
+            .then(|| Expr::one() - Expr::atom(Function::Survival, &part.operands()))
+    })
+}
+
 /// `integral` from 0, and in survival functions.
 fn canonical(integral: Expr) -> Expr {
     let operands = integral.operands();
     let (law, late) = (operands.get(2).copied().map(Law), late_start(integral));
-    let integrand =
-        late.map_or(operands[0].unbind().1, |it| it.1).rewrite(Expr::is_arithmetic, |part, _| {
-            (part.function() == Some(Function::Cdf))
-                .then(|| Expr::one() - Expr::atom(Function::Survival, &part.operands()))
-        });
+    let integrand = in_survivals(late.map_or(operands[0].unbind().1, |it| it.1));
     let before = late.map_or_else(Expr::zero, |(start, _)| integrand.integral(start, law));
     Some(integrand.integral(operands[1], law) - before)
         .filter(|it| !it.is_undefined())
@@ -48,8 +51,9 @@ fn canonical(integral: Expr) -> Expr {
 
 /// Whether two values are shown to be equal, be their integrals cut or whole.
 pub(crate) fn are_equal(one: Expr, other: Expr) -> bool {
+    let whole = |expr: Expr| in_survivals(with_canonical(expr));
     one.is_shown_equal(other)
-        || (one.has_integral() && with_canonical(one).is_shown_equal(with_canonical(other)))
+        || ((one.has_integral() || other.has_integral()) && whole(one).is_shown_equal(whole(other)))
 }
 
 fn with_canonical(expr: Expr) -> Expr {

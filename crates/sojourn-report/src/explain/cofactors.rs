@@ -66,9 +66,7 @@ impl Worked {
         let is_main = matches!(measure, Some(Measure::Mttf | Measure::Availability));
         let longest = if is_main { LONGEST_MAIN } else { LONGEST_OTHER };
         let answer = match &by_cofactors {
-            Some(step)
-                if session.chooses_form() && !is_plain(session, query, longest) =>
-            {
+            Some(step) if session.chooses_form() && !is_plain(session, query, longest) => {
                 step.clone()
             }
             _ => session.answer(&parsed, typesetter)?,

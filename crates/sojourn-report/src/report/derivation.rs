@@ -186,12 +186,13 @@ impl Draft<'_> {
             return;
         }
         let lead = "The gain from the source to the sink is the transform of the time to the first failure:";
-        let is_listed =
-            plan.asked.iter().any(|it| it == Transform.name()) || !self.has_long_transform();
+        let is_too_long = plan.has(Transform)
+            && !plan.asked.iter().any(|it| it == Transform.name())
+            && self.has_long_transform();
         let has_transform = plan.has(Transform)
-            && is_listed
+            && !is_too_long
             && self.add_result(lead, Transform.name(), LONGEST_RESULT).is_some();
-        if plan.has(Transform) && !is_listed {
+        if is_too_long {
             self.document.paragraph(BY_DETERMINANTS);
         }
         let lead = match has_transform {
