@@ -356,6 +356,29 @@ fn a_time_just_after_a_jump_is_not_taken_for_the_jump() {
 }
 
 #[test]
+fn a_spike_of_little_weight_is_not_missed() {
+    let renewed = r#"{"start": "up", "labels": {"down": ["dead"]}, "transitions": [
+        {"from": "up", "to": "dead", "clock": "f"}, {"from": "up", "to": "dead", "rate": 1},
+        {"from": "up", "to": "up", "clock": "age", "restart": ["f"]}]}"#;
+    let set = ["f=weibull(0.5, 1e16)", "age=deterministic(1/2)"];
+    let truth = |gap: f64| {
+        (-1.0 - gap - 2.0 * 0.5e-16f64.sqrt() - 1e-8 * gap.sqrt()).exp() * (1.0 + 5e-9 / gap.sqrt())
+    };
+    assert_honest(renewed, "density(1 + 1e-8)", &set, truth(1e-8));
+    assert_honest(renewed, "density(1 + 1e-12)", &set, truth(1e-12));
+    let closer = sojourn_on(renewed, &arguments(&["solve", "-", "density(1 + 1e-25)"], &set));
+    assert!(closer.stderr.contains("no digit"), "{}", closer.stderr);
+}
+
+#[test]
+fn a_spanning_clock_keeps_its_digits() {
+    let standby = include_str!("../graphs/osaki-standby-failure-identical.json");
+    let set = ["f=weibull(2, 3)", "g=lognormal(-0.3, 0.5)", "h=lognormal(-0.4, 0.5)"];
+    // From the renewal equations by the trapezoid rule, with Richardson's extrapolation.
+    assert_right_digits(standby, &[("reliability(2)", "0.807031547448369")], &set, 10);
+}
+
+#[test]
 fn a_density_at_a_tiny_time_is_not_bounded_below_itself() {
     let stages = r#"{"start": "a", "labels": {"down": ["c"]}, "transitions": [
         {"from": "a", "to": "b", "clock": "f"}, {"from": "b", "to": "c", "clock": "g"}]}"#;

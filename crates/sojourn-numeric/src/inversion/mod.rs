@@ -72,6 +72,7 @@ const MOST_REPEATS: usize = 16;
 /// How many pieces the delays may cut a transform into.
 const MOST_PIECES: usize = 64;
 /// The same where the second method gives the digits that more pieces would: enough for one delay.
+/// Several are then left in, since their pieces are long and still have corners.
 const MOST_PIECES_WITH_HELP: usize = MOST_REPEATS + 1;
 /// The series that are kept for further times: two for each piece.
 const MOST_KEPT: usize = 2 * MOST_PIECES;
@@ -147,7 +148,11 @@ impl Inversion {
         let is_rough = Goal::new(self.transform, effort.precision).is_rough;
         let has_help =
             is_rough && self.second_method.as_ref().is_some_and(|it| it.reaches(&time.real()));
-        let pieces = if has_help { MOST_PIECES_WITH_HELP } else { MOST_PIECES };
+        let pieces = match has_help {
+            true if delays::delays(self.transform).len() > 1 => 1,
+            true => MOST_PIECES_WITH_HELP,
+            false => MOST_PIECES,
+        };
         let found =
             self.in_pieces(self.transform, (self.time.0, time.real()), pieces, &bindings, &own);
         effort.note(own.findings());

@@ -91,6 +91,16 @@ impl Duration {
         begun.map(|it| it.weight * it.law.density(time - it.delay)).sum()
     }
 
+    /// Whether its density is unbounded where some component starts.
+    pub fn has_spike(&self) -> bool {
+        /// Two times before any law's scale. A bounded density is no larger at the first, but for rounding.
+        const EARLY: [f64; 2] = [1e-250, 1e-125];
+        const ROUNDED: f64 = 1.0 + 1e-9;
+        self.components
+            .iter()
+            .any(|it| it.law.density(EARLY[0]) > ROUNDED * it.law.density(EARLY[1]))
+    }
+
     /// Its first corner after `time`, or infinity.
     pub fn corner_after(&self, time: f64) -> f64 {
         self.corners.iter().map(|it| it.time).filter(|&it| it > time).fold(f64::INFINITY, f64::min)

@@ -150,7 +150,10 @@ impl Curve {
             .unwrap_or_else(PoisonError::into_inner);
         let [coarser, finer] = &mut *pair;
         coarser.reach(rough)?;
-        let Located { instant, ends: [start, end], doubt } = finer.locate(time)?;
+        let Located { instant, ends: [start, end], doubt, may_hide_spike } = finer.locate(time)?;
+        if may_hide_spike && tally == Tally::Rate && process.counts_moves() {
+            return None;
+        }
         coarser.reach(end.min(2.0 * rough))?;
         let further =
             FURTHER_PLACES.map(|x| Instant::after(unscaled(x, start, end.min(2.0 * rough))));
@@ -200,11 +203,8 @@ impl Renewal {
         let (gain, loss): (fn(f64) -> f64, fn(f64) -> f64) =
             (|it| it.max(0.0), |it| (-it).max(0.0));
         let gains = Curve::new(chain, gain, gain)?;
-        let earns = |curve: &Curve| {
-            let mut places = curve.process.places.iter();
-            places.any(|it| {
-                it.per_time[0] != 0.0 || it.moves.iter().any(|step| step.amounts[0] != 0.0)
-            })
+        let earns = |Curve { process, .. }: &Curve| {
+            process.counts_moves() || process.places.iter().any(|it| it.per_time[0] != 0.0)
         };
         let is_probability = tally == Tally::Rate
             && chain.places.iter().all(|(earned, moves)| {

@@ -31,6 +31,8 @@ pub(super) struct Located {
     pub ends: [f64; 2],
     /// The value is only known to be that of some time this close.
     pub doubt: f64,
+    /// Whether a rate of moves may have a peak there that the panel does not show.
+    pub may_hide_spike: bool,
 }
 
 /// How finely a solution is found.
@@ -51,6 +53,11 @@ pub(super) struct Process {
 }
 
 impl Process {
+    /// Whether any move earns something.
+    pub fn counts_moves(&self) -> bool {
+        self.places.iter().flat_map(|it| &it.moves).any(|step| step.amounts[0] != 0.0)
+    }
+
     /// The shortest time in which anything happens.
     pub fn time_scale(&self) -> f64 {
         let clocks =
@@ -111,6 +118,7 @@ impl Solution {
             rule: Rule::new(terms, tolerance),
             durations: Arc::clone(&process.durations),
             time_scale,
+            has_spike: process.durations.iter().any(Duration::has_spike),
         };
         let mut points = IndexSet::new();
         let starts = process
@@ -148,7 +156,8 @@ impl Solution {
             _ if is_shortest(start, end) => end - start,
             _ => (rough - instant.time).abs() + TIME_ROUNDINGS * f64::EPSILON * rough,
         };
-        Some(Located { instant, ends: [start, end], doubt })
+        let may_hide_spike = self.setting.has_spike && (start == 0.0 || is_shortest(start, end));
+        Some(Located { instant, ends: [start, end], doubt, may_hide_spike })
     }
 
     /// The expected earnings at or up to an `instant` that has been reached.

@@ -27,6 +27,9 @@ pub(super) struct Setting {
     pub durations: Arc<[Duration]>,
     /// The shortest time in which anything happens.
     pub time_scale: f64,
+    /// Whether a density is unbounded. However little weight it has, it then towers over the rest just
+    /// after a corner.
+    pub has_spike: bool,
 }
 
 impl Setting {
@@ -75,8 +78,11 @@ impl Stepper {
 
     /// The end of the panel to try from `start`, which is `limit` at the latest.
     pub fn next_end(&self, start: f64, limit: f64, setting: &Setting) -> f64 {
-        let grown =
-            if start > self.corner { GROWTH * (start - self.corner) } else { f64::INFINITY };
+        let grown = match start > self.corner {
+            true => GROWTH * (start - self.corner),
+            false if setting.has_spike => shortest_at(start.max(setting.time_scale)),
+            false => f64::INFINITY,
+        };
         let length = self.length.min(grown).min(setting.longest_at(start)).max(shortest_at(start));
         // No sliver is left before the limit.
         if start + length / CAUTION.sqrt() + shortest_at(start) >= limit {
