@@ -183,9 +183,10 @@ fn a_formula_shows_its_symbols_laws_and_tree() {
     assert_eq!(formula.symbols(), ["a", "b", "s"]);
     assert_eq!(formula.laws(), ["h"]);
     let (name, number) = (|it: &str| Term::Name(it.into()), |it: &str| Term::Number(it.into()));
-    let third = Term::Negative(Term::Fraction(vec![number("3")], vec![name("a")]).into());
     let square = Term::Power(name("b").into(), number("2").into());
-    assert_eq!(formula_of("b^2 - 3/a").structure().body, Term::Sum(vec![square, third]));
+    let above = Term::Sum(vec![square, Term::Negative(number("3").into())]);
+    let fraction = Term::Fraction(vec![above], vec![name("a")]);
+    assert_eq!(formula_of("(b^2 - 3)/a").structure().body, fraction);
     assert_eq!(formula_of("1/4").structure().body, number("0.25"));
 }
 

@@ -251,3 +251,12 @@ fn a_plot_has_a_panel_for_each_scale() {
     assert_eq!(plot(&["mttf", "availability"]), (2, 1, false));
     assert_eq!(plot(&["mttf", "mtbf"]), (1, 2, false));
 }
+
+#[test]
+fn a_formula_between_backticks_is_typeset() {
+    let model = r#"{"description": "It fails at the rate `2*lambda^2`, in the state `up`.",
+        "start": "up", "labels": {"down": ["out"]},
+        "transitions": [{"from": "up", "to": "out", "rate": "2*lambda^2"}]}"#;
+    let report = crate::program::sojourn_on(model, &["report", "-"]).ok();
+    assert!(report.contains(r"at the rate $2 \lambda^{2}$, in the state up."), "{report}");
+}

@@ -11,6 +11,8 @@ use super::tex::{OPERATOR, Tex, operator_name};
 /// Room kept on a line for a sign and the brackets that cling to a piece.
 const MARGIN: f64 = 4.0;
 const BRACKET: f64 = 0.65;
+/// A line with less than this share of the width is not left for the sake of a whole bracket.
+const SHORT_LINE: f64 = 0.25;
 
 struct Breaker<'a> {
     notation: &'a Notation,
@@ -19,6 +21,8 @@ struct Breaker<'a> {
     line: Tex,
     /// What clings to the front of the next piece.
     prefix: Tex,
+    /// Whether the next piece starts a line.
+    must_break: bool,
     /// What a line that starts with the next piece starts with.
     carry: &'static str,
 }
@@ -35,7 +39,9 @@ impl Breaker<'_> {
     fn piece(&mut self, piece: &Tex) {
         let (piece, carry) =
             (std::mem::take(&mut self.prefix).then(piece), std::mem::take(&mut self.carry));
-        if !self.line.code.is_empty() && self.line.width + piece.width > self.width {
+        let is_full =
+            std::mem::take(&mut self.must_break) || self.line.width + piece.width > self.width;
+        if is_full && !self.line.code.is_empty() {
             let full = std::mem::replace(
                 &mut self.line,
                 Tex::new(carry, 1.0 + OPERATOR * f64::from(u8::from(!carry.is_empty()))),
@@ -55,6 +61,12 @@ impl Breaker<'_> {
         tex.width + self.prefix.width.max(MARGIN) <= self.width
     }
 
+    /// Whether `tex` would start a line and leave next to nothing on this one.
+    fn strands_line(&self, tex: &Tex) -> bool {
+        let used = self.line.width + self.prefix.width;
+        !self.must_break && used < SHORT_LINE * self.width && used + tex.width > self.width
+    }
+
     fn factors(&mut self, factors: &[Shared]) {
         for (place, factor) in factors.iter().enumerate() {
             if place > 0 {
@@ -62,7 +74,9 @@ impl Breaker<'_> {
                 self.carry = "{}\\times";
             }
             match self.notation.factor(factor) {
-                whole if self.fits(&whole) => self.piece(&whole),
+                whole if self.fits(&whole) && !(factor.is_sum() && self.strands_line(&whole)) => {
+                    self.piece(&whole)
+                }
                 _ if factor.is_sum() => self.bracketed(["[", "]"], |inner| inner.open(factor)),
                 _ => self.open(factor),
             }
@@ -86,6 +100,8 @@ impl Breaker<'_> {
                     self.before(sign, if sign.is_empty() { 0.0 } else { OPERATOR });
                     if sign.len() > 1 {
                         self.carry = "{}";
+                        // A product that runs on must not seem to take in the terms before it.
+                        self.must_break = !self.fits(&self.notation.flat(term));
                     }
                     if term.is_sum() {
                         self.bracketed(["[", "]"], |inner| inner.shape(term))
@@ -101,6 +117,8 @@ impl Breaker<'_> {
                 self.factors(above);
                 if !below.is_empty() {
                     self.before(" \\Big/ ", 1.2);
+                    // Nor must a denominator seem to go on with the numerator's terms.
+                    self.must_break = self.line.width > SHORT_LINE * self.width;
                     if below.len() == 1 {
                         self.factors(below)
                     } else {
@@ -165,6 +183,7 @@ pub(super) fn broken(notation: &Notation, shape: &Shape, width: f64) -> Vec<Stri
         lines: Vec::new(),
         line: Tex::default(),
         prefix: Tex::default(),
+        must_break: false,
         carry: "",
     };
     breaker.open(shape);

@@ -177,3 +177,11 @@ fn long_latex_breaks_outside_sized_brackets() {
         assert_eq!(line.matches('{').count(), line.matches('}').count(), "{line}");
     }
 }
+
+#[test]
+fn a_line_breaks_before_a_long_term_and_before_a_slash() {
+    let text = "(a + b + c + d + k*sum(j, 1, 12, x[j])*sum(j, 1, 12, y[j]))/sum(j, 1, 30, z[j])";
+    let lines = formula(text, Form::Nested).body().latex_lines(30.0);
+    let starts = |start: &str| lines.iter().any(|line| line.trim_start().starts_with(start));
+    assert!(starts("{} + k") && starts(r"\Big/"), "{lines:#?}");
+}

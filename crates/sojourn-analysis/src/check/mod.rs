@@ -88,7 +88,7 @@ pub fn finding(verdict: &Verdict) -> String {
     let printed = match &verdict.printed {
         Some(printed) if printed.agrees() => "; the printed formula is said to differ, but holds",
         Some(printed) if printed.is_undecided() => "; the printed formula is undecided",
-        Some(_) => ", though not in the form that its source prints",
+        Some(_) => " (as corrected: the printed formula does not hold)",
         None => "",
     };
     let word = if verdict.holds() { String::new() } else { format!("{}, ", verdict.word()) };

@@ -7,7 +7,8 @@ use crate::Equation;
 /// amsmath holds a whole display in memory, so a long one is cut after this many rows.
 const ROWS_IN_A_DISPLAY: usize = 100;
 
-/// A display with more rows may break over pages, whatever the document allows.
+/// A display with more rows may break over pages, whatever the document allows. A formula with no
+/// more never does.
 const ROWS_KEPT_TOGETHER: usize = 6;
 
 /// The width of ` = `, in em.
@@ -118,7 +119,12 @@ fn display(rows: &[String], numbers: Numbers) -> String {
     let name = if numbers == Numbers::None { "align*" } else { "align" };
     let display = |rows: &[String]| {
         let page_break = if rows.len() > ROWS_KEPT_TOGETHER { "\\displaybreak[0]" } else { "" };
-        let body = rows.join(&format!(" {page_break}\\\\\n"));
+        let between = format!(" {page_break}\\\\\n");
+        let of_formula = |rows: &[String]| {
+            rows.join(if rows.len() > ROWS_KEPT_TOGETHER { &between } else { " \\\\*\n" })
+        };
+        let formulas = rows.chunk_by(|_, next| next.starts_with('&'));
+        let body = formulas.map(of_formula).collect::<Vec<_>>().join(&between);
         format!("\\begin{{{name}}}\n{body}\n\\end{{{name}}}\n")
     };
     rows.chunks(ROWS_IN_A_DISPLAY).map(display).collect()

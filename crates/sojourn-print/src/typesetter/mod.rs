@@ -227,6 +227,14 @@ impl<'a> Typesetter<'a> {
         self.lay_out(form, naming)
     }
 
+    /// Does `work`, in which a result stays flat wherever it would if it stood alone.
+    pub fn as_if_alone<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let longest = std::mem::replace(&mut self.longest, TOO_LONG);
+        let outcome = work(self);
+        self.longest = longest;
+        outcome
+    }
+
     /// `expr`, which is a gain, a transition probability or a mean sojourn time.
     pub fn step(&mut self, expr: Expr) -> Formula {
         self.lay_out(tidy::as_step(expr), Naming::All)

@@ -142,7 +142,11 @@ impl Typesetter<'_> {
                 (Some(&name), ..) => name,
                 (_, Some(label), _) => self.names.of_label(label, part),
                 (.., Some(law)) => self.names.of_transform(law),
-                _ => self.names.fresh(stems[&part], counts[&stems[&part]] == 1),
+                _ => {
+                    // Other totals are known to follow.
+                    let has_fellows = role(part) == Role::Total && self.totals.len() > 1;
+                    self.names.fresh(stems[&part], counts[&stems[&part]] == 1 && !has_fellows)
+                }
             };
             self.given.insert(part, name);
             names.insert(part, Shape::Name(name, tidy::quantity_of(part)).into());

@@ -19,7 +19,7 @@ const OF_LONG_RUN: &str = "By the renewal–reward theorem, a long-run measure i
 
 /// After N/D, the mean and the availability are also given in the model's own symbols if that takes no
 /// more operations than this; and so is any other measure, up to the second.
-pub(crate) const LONGEST_MAIN: usize = 42;
+const LONGEST_MAIN: usize = 70;
 const LONGEST_OTHER: usize = 14;
 
 /// A measure as N/D, and as it is printed.
@@ -69,6 +69,7 @@ impl Worked {
             Some(step) if session.chooses_form() && !is_plain(session, query, longest) => {
                 step.clone()
             }
+            Some(_) if is_main => typesetter.as_if_alone(|it| session.answer(&parsed, it))?,
             _ => session.answer(&parsed, typesetter)?,
         };
         Ok(Self { by_cofactors, answer, is_long_run })

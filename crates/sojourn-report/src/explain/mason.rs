@@ -224,9 +224,10 @@ impl Mason {
                 )
                 .equation_set(equations(&self.cofactors));
         }
-        document
-            .paragraph("The gain weighs each path by its cofactor:")
-            .equation_set(equations(std::slice::from_ref(&self.gain)));
+        // The results give it again, in named cofactors.
+        let mut gain = equations(std::slice::from_ref(&self.gain));
+        gain.truncate(if gain.last().is_some_and(|it| it.lines.is_empty()) { 2 } else { 1 });
+        document.paragraph("The gain weighs each path by its cofactor:").equation_set(gain);
     }
 
     pub fn to_json(&self) -> MasonJson<'_> {

@@ -22,7 +22,7 @@ use sojourn_print::Typesetter;
 use sojourn_source::{Cause, Result, Warning, WarningCause};
 
 use crate::key::Key;
-pub(crate) use cofactors::{LONGEST_MAIN, Worked, is_plain};
+pub(crate) use cofactors::{Worked, is_plain};
 pub(crate) use gains::{Defined, Gains};
 pub(crate) use mason::Mason;
 use mason::MasonJson;

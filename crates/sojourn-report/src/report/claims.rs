@@ -85,14 +85,14 @@ impl Quoter<'_> {
                     run.len()
                 );
                 let sentence =
-                    Phrase::from(lead).math(self.query_of(first)).text(format!(" {found}."));
+                    self.noted(Phrase::from(lead).math(self.query_of(first)), &format!("{found}."));
                 let notes = run.iter().filter_map(|it| it.0.note.as_deref()).unique();
                 vec![notes.fold(sentence, |all, note| self.noted(all, note))]
             }
             _ => run
                 .iter()
                 .map(|(claim, found)| {
-                    let sentence = self.statement(claim).text(format!(" {found}."));
+                    let sentence = self.noted(self.statement(claim), &format!("{found}."));
                     claim.note.iter().fold(sentence, |all, note| self.noted(all, note))
                 })
                 .collect(),

@@ -11,8 +11,7 @@ use super::draft::{Draft, LONGEST_RESULT, LONGEST_STEP, MOST_STATES, Passage, TO
 use super::plan::Plan;
 use crate::draw::{draw_flow, flow_key};
 use crate::explain::{
-    Gains, LONGEST_MAIN, Mason, Parts, Worked, flow_network, is_plain, kernel_network,
-    parts_in_place_of_kernel,
+    Gains, Mason, Parts, Worked, flow_network, is_plain, kernel_network, parts_in_place_of_kernel,
 };
 use crate::key::Key;
 
@@ -21,6 +20,9 @@ const LONGEST_COROLLARY: usize = 1200;
 
 /// A transform of more operations is given only if it is asked for.
 const LONGEST_TRANSFORM: usize = 200;
+/// The same for the variance.
+const LONGEST_VARIANCE: usize = 42;
+const OF_VARIANCE: &str = "The variance of the time to the first failure is";
 const BY_DETERMINANTS: &str = "The transform of the time to the first failure is a ratio of determinants, by Cramer's rule. \
     Take the unit matrix less that of the gains between the points that are up. The denominator is its determinant, and the \
     numerator is the same with the gains into the down states in the column of the start.";
@@ -202,12 +204,12 @@ impl Draft<'_> {
         let is_asked = plan.asked.iter().any(|query| query == Variance.name());
         let length = self.add_result(lead, Mttf.name(), LONGEST_RESULT);
         if is_asked {
-            self.add_result("The variance is", Variance.name(), LONGEST_RESULT);
+            self.add_result(OF_VARIANCE, Variance.name(), LONGEST_RESULT);
         } else if length.is_some_and(|it| it <= LONGEST_COROLLARY)
-            && is_plain(self.session, Variance.name(), LONGEST_MAIN)
+            && is_plain(self.session, Variance.name(), LONGEST_VARIANCE)
         {
             // Papers seldom give it, so a long one is not missed.
-            _ = self.try_result("The variance is".into(), Variance.name(), LONGEST_COROLLARY);
+            _ = self.try_result(OF_VARIANCE.into(), Variance.name(), LONGEST_COROLLARY);
         }
     }
 

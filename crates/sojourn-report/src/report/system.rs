@@ -30,9 +30,23 @@ pub(super) fn capitalised(text: &str) -> String {
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
+/// Between backticks, they make a formula.
+const OPERATORS: [char; 7] = ['+', '-', '*', '/', '^', '<', '>'];
+
 impl Draft<'_> {
-    /// `text` without backticks, and with the model's symbols typeset.
+    /// `text` with the model's symbols typeset, and so the formulas that it has between backticks.
     pub(super) fn prose(&self, text: &str) -> Phrase {
+        let is_formula = |code: &str| code.contains(OPERATORS) || greek::name_of(code).is_some();
+        let pieces = text.split('`').enumerate();
+        pieces.fold(Phrase::default(), |phrase, (at, piece)| {
+            match at % 2 == 1 && is_formula(piece) {
+                true => phrase.math(self.math(piece)),
+                false => phrase.then(self.words(piece)),
+            }
+        })
+    }
+
+    fn words(&self, text: &str) -> Phrase {
         let vocabulary = self.session.setup().definitions().vocabulary();
         let is_symbol = |word: &str| {
             let stem = word.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
@@ -40,7 +54,7 @@ impl Draft<'_> {
                 && !ENGLISH.contains(&word)
                 && vocabulary.contains(Name::new(word))
         };
-        let text = text.replace('`', "").replace('*', "·").replace(">=", "≥").replace("<=", "≤");
+        let text = text.replace('*', "·").replace(">=", "≥").replace("<=", "≤");
         let (mut phrase, mut previous) = (Phrase::default(), String::new());
         for (_, word) in &text.chars().chunk_by(|c| c.is_alphanumeric() || *c == '_') {
             let word: String = word.collect();

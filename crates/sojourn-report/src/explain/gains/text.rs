@@ -37,7 +37,7 @@ impl Gains {
         let or_failure = if self.ends_in_failure { " or to the first failure" } else { "" };
         let of_gains = format!(
             "The gain of a branch is the transform of the time from one regeneration point to the next{or_failure}, times the probability of that step. \
-             Its argument is left out where it stands in other formulas:"
+             Its argument is left out in other gains and in the results:"
         );
         let first = [
             Phrase::from(if self.probabilities.is_empty() {
