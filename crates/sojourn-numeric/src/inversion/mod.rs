@@ -71,9 +71,8 @@ pub(super) use staircase::Staircase;
 const MOST_REPEATS: usize = 16;
 /// How many pieces the delays may cut a transform into.
 const MOST_PIECES: usize = 64;
-/// The same where the second method gives the digits that more pieces would: enough for one delay.
-/// Several are then left in, since their pieces are long and still have corners.
-const MOST_PIECES_WITH_HELP: usize = MOST_REPEATS + 1;
+/// The same for several delays beside integrals, whose pieces are long and still have corners.
+const MOST_ROUGH_PIECES: usize = 8;
 /// The series that are kept for further times: two for each piece.
 const MOST_KEPT: usize = 2 * MOST_PIECES;
 /// The value at time 0 is read off at s = 2 to these powers, which `f64` can still hold.
@@ -145,14 +144,7 @@ impl Inversion {
             return Ok(height);
         }
         let own = Effort::new(effort.precision, effort.rough);
-        let is_rough = Goal::new(self.transform, effort.precision).is_rough;
-        let has_help =
-            is_rough && self.second_method.as_ref().is_some_and(|it| it.reaches(&time.real()));
-        let pieces = match has_help {
-            true if delays::delays(self.transform).len() > 1 => 1,
-            true => MOST_PIECES_WITH_HELP,
-            false => MOST_PIECES,
-        };
+        let pieces = self.most_pieces(&time.real(), effort.precision);
         let found =
             self.in_pieces(self.transform, (self.time.0, time.real()), pieces, &bindings, &own);
         effort.note(own.findings());
@@ -164,6 +156,19 @@ impl Inversion {
             effort.mark_limited();
         }
         Ok(value)
+    }
+
+    /// Where the second method gives the digits, several delays are left in.
+    fn most_pieces(&self, time: &Ball, precision: u32) -> usize {
+        let is_costly = || {
+            Goal::new(self.transform, precision).is_rough
+                && delays::delays(self.transform).len() > 1
+        };
+        match self.second_method.as_ref().filter(|_| is_costly()) {
+            Some(method) if method.reaches(time) => 1,
+            Some(_) => MOST_ROUGH_PIECES,
+            None => MOST_PIECES,
+        }
     }
 
     /// Takes out the longest delay if it makes no more than `pieces`, and then the next. The time

@@ -92,6 +92,9 @@ pub(crate) enum Care {
     Fine,
 }
 
+/// What counts of an amount.
+type Share = fn(f64) -> f64;
+
 /// A process, and its solutions for each [`Care`] as far as they have been asked for.
 struct Curve {
     process: Process,
@@ -100,11 +103,7 @@ struct Curve {
 
 impl Curve {
     /// With each place earning what `per_time` makes of its own earnings, and each move `on_move`.
-    fn new(
-        chain: &ClockedChain,
-        per_time: fn(f64) -> f64,
-        on_move: fn(f64) -> f64,
-    ) -> Option<Self> {
+    fn new(chain: &ClockedChain, per_time: Share, on_move: Share) -> Option<Self> {
         let step = |it: &ClockedMove| {
             let (weight, amounts) = (number(it.weight)?, vec![on_move(number(it.amount)?)]);
             Some(Move { to: it.to, clock: it.clock, weight, amounts, carried: it.carried.clone() })
@@ -200,8 +199,7 @@ pub(crate) struct Renewal {
 impl Renewal {
     /// `None` if a law or a number is beyond this method.
     pub fn new(chain: &ClockedChain, tally: Tally) -> Option<Self> {
-        let (gain, loss): (fn(f64) -> f64, fn(f64) -> f64) =
-            (|it| it.max(0.0), |it| (-it).max(0.0));
+        let (gain, loss): (Share, Share) = (|it| it.max(0.0), |it| (-it).max(0.0));
         let gains = Curve::new(chain, gain, gain)?;
         let earns = |Curve { process, .. }: &Curve| {
             process.counts_moves() || process.places.iter().any(|it| it.per_time[0] != 0.0)
