@@ -349,7 +349,7 @@ impl Analysis {
         };
         let flow = flow.stopped();
         flow_moments::check_sums(&flow, &self.setup);
-        flow_gain::gain(&flow, self.style, self.setup.limits())
+        flow_gain::gain(&flow, self.style, &self.setup)
     }
 
     /// A moment of the time to the first failure.

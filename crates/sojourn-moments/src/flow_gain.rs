@@ -5,8 +5,8 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::NodeIndex;
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
-use sojourn_algebra::{Expr, Quantity};
-use sojourn_graph::{FlowGraph, Method, Symbolic};
+use sojourn_algebra::{Expr, Name, Quantity};
+use sojourn_graph::{FlowGraph, Method, Setup, Symbolic};
 use sojourn_mason::{Derivation, Equations, Rows};
 use sojourn_source::{Cause, Error, Limit, Limits, Result};
 
@@ -83,7 +83,7 @@ pub fn derivation(flow: &FlowGraph, limits: &Limits) -> Result<Derivation<Expr>>
 }
 
 /// The gain in the papers' form, if the sink has no way out.
-fn by_cofactors(whole: &FlowGraph) -> Result<Expr> {
+fn by_cofactors(whole: &FlowGraph, setup: &Setup) -> Result<Expr> {
     let (flow, indices) = (whole.trimmed(), Indices::new(whole.graph.node_weights()));
     let (graph, sink) = (&flow.graph, flow.sink);
     let nodes = graph.node_indices().filter(|&node| node != sink).collect_vec();
@@ -92,10 +92,16 @@ fn by_cofactors(whole: &FlowGraph) -> Result<Expr> {
     let wanted = wanted.ok_or_else(|| Cause::Unsupported.error("the sink has a way out"))?;
     let positions: FxHashMap<&String, usize> = whole.graph.node_weights().zip(0..).collect();
     let position = |node: NodeIndex| positions[&graph[node]];
+    let is_taken = |from: NodeIndex, to: NodeIndex| {
+        let name = Name::new(&indices.pair("q", position(from), position(to)));
+        setup.definitions().vocabulary().contains(name)
+    };
+    let has_own_q = graph.edge_references().any(|it| is_taken(it.source(), it.target()));
+    let stem = if has_own_q { "w" } else { "q" };
     let exits = |&node: &NodeIndex| {
         graph.edges(node).map(move |edge| (edge.target(), edge.source(), *edge.weight())).map(
             |(to, from, gain)| {
-                let name = indices.pair("q", position(from), position(to));
+                let name = indices.pair(stem, position(from), position(to));
                 (row_of(to), paper::named(gain, &name, Quantity::Gain))
             },
         )
@@ -112,11 +118,11 @@ fn by_cofactors(whole: &FlowGraph) -> Result<Expr> {
 }
 
 /// The sink's value for a unit signal put into the source.
-pub(crate) fn gain(flow: &FlowGraph, style: Style, limits: &Limits) -> Result<Expr> {
-    if let Some(Ok(gain)) = (style == Style::Paper).then(|| by_cofactors(flow)) {
+pub(crate) fn gain(flow: &FlowGraph, style: Style, setup: &Setup) -> Result<Expr> {
+    if let Some(Ok(gain)) = (style == Style::Paper).then(|| by_cofactors(flow, setup)) {
         return Ok(gain);
     }
-    let flow = flow.trimmed();
+    let (flow, limits) = (flow.trimmed(), setup.limits());
     let graph = &flow.graph;
     let is_small = style != Style::Expanded && graph.edge_count() <= MOST_FOR_MASON;
     if let Some(Ok(mason)) = is_small.then(|| {

@@ -130,6 +130,7 @@ fn a_paper_numbers_its_parts_and_stays_on_the_page() {
     compile("paper", &latex);
     // Ten equations of their own, and two sets.
     assert!(html.contains("(12)") && !html.contains("(13)") && html.contains("Table 1: "));
+    let latex = latex.replace("\\\\*\n", "\\\\\n");
     let displays =
         latex.split(r"\begin{align}").skip(1).filter_map(|it| it.split(r"\end{align}").next());
     let rows = displays.flat_map(|display| display.split("\\\\\n"));

@@ -54,6 +54,11 @@ impl Typeset {
         self.notation.enter(|| lines::broken(&self.notation, &self.shape, width))
     }
 
+    /// How many of its fractions are too wide for such lines, and are written with a slash.
+    pub fn slashes(&self, width: f64) -> usize {
+        self.latex_lines(width).iter().map(|line| line.matches(lines::SLASH).count()).sum()
+    }
+
     /// As a tree.
     pub fn term(&self) -> Term {
         self.notation.enter(|| term::of(&self.shape))

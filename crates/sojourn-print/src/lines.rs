@@ -11,6 +11,8 @@ use super::tex::{OPERATOR, Tex, operator_name};
 /// Room kept on a line for a sign and the brackets that cling to a piece.
 const MARGIN: f64 = 4.0;
 const BRACKET: f64 = 0.65;
+/// Between the sides of a fraction that is too wide to be stacked.
+pub(super) const SLASH: &str = " \\Big/ ";
 /// A line with less than this share of the width is not left for the sake of a whole bracket.
 const SHORT_LINE: f64 = 0.25;
 
@@ -116,7 +118,7 @@ impl Breaker<'_> {
                 }
                 self.factors(above);
                 if !below.is_empty() {
-                    self.before(" \\Big/ ", 1.2);
+                    self.before(SLASH, 1.2);
                     // Nor must a denominator seem to go on with the numerator's terms.
                     self.must_break = self.line.width > SHORT_LINE * self.width;
                     if below.len() == 1 {

@@ -109,7 +109,7 @@ measures! {
 /// Unlike the transform, the gain of a flow graph counts the loops through its sink.
 fn gain(model: &Analysis, arguments: &mut Arguments) -> Result<Expr> {
     match model.flow()? {
-        Some(flow) => flow_gain::gain(flow, model.style(), model.setup().limits()),
+        Some(flow) => flow_gain::gain(flow, model.style(), model.setup()),
         None => transform(model, arguments),
     }
 }

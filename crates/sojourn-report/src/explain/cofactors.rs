@@ -1,6 +1,7 @@
 //! The step from transition probabilities and mean sojourn times to a mean or a long-run measure.
 
 use sojourn_analysis::answer::{Answer, Printed, printed};
+use sojourn_analysis::math::ARTICLE_WIDTH;
 use sojourn_analysis::session::{Session, parse_queries};
 use sojourn_graph::System;
 use sojourn_moments::{Kind, Measure};
@@ -29,14 +30,17 @@ pub(crate) struct Worked {
     is_long_run: bool,
 }
 
-/// Whether `query` is a number, or a formula of at most so many operations whose parts all say what they are.
+/// Whether `query` is a number, or a formula of at most so many operations whose parts all say what they are,
+/// and in which the reader need not count brackets to see what is divided.
 pub(crate) fn is_plain(session: &Session, query: &str, longest: usize) -> bool {
     let answer = || {
         session.answer(&parse_queries(&[query], &session.options)?[0], &mut session.typesetter())
     };
     answer().is_ok_and(|answer| match printed(&answer) {
         Printed::Formula(formula) => {
-            formula.length() <= longest && formula.parts().iter().all(|it| it.role() != Role::Other)
+            formula.length() <= longest
+                && formula.body().slashes(ARTICLE_WIDTH) <= 1
+                && formula.parts().iter().all(|it| it.role() != Role::Other)
         }
         _ => true,
     })
