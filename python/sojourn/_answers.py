@@ -70,7 +70,8 @@ class Answer:
         try:
             import sympy
         except ModuleNotFoundError as error:
-            raise ModuleNotFoundError("this needs SymPy: pip install sympy", name="sympy") from error
+            advice = "this needs SymPy: pip install sympy"
+            raise ModuleNotFoundError(advice, name="sympy") from error
 
         from ._sympy import results_of
 
