@@ -192,17 +192,40 @@ impl Block<'_> {
             .collect()
     }
 
-    /// Solves for the point `wanted`. With `once`, a return to it counts as leaving.
+    /// The `branches` out of `point`, weighted by a power of their time, for the unknowns here. Each
+    /// comes with its row, and has a name in the papers' form.
+    pub fn timed(&self, point: usize, order: usize, branches: &[(usize, Expr)]) -> Vec<(usize, Expr)> {
+        let indices = self.chain.indices.as_ref().filter(|_| self.chain.style == Style::Paper);
+        let named = |to: usize, moment: Expr| {
+            indices.map_or(moment, |indices| {
+                let name = paper::of_order(indices.pair("b", point, to), order);
+                paper::named(moment, &name, Quantity::BranchMoment)
+            })
+        };
+        branches.iter().filter_map(|&(to, it)| Some((*self.rows.get(&to)?, named(to, it)))).collect()
+    }
+
+    /// The moment of this `order` of the time from `point` to the next.
+    pub fn sojourn_moment(&self, point: usize, order: usize) -> Result<Expr> {
+        let Chain { kernel, indices, time, style, .. } = self.chain;
+        let moment = Expr::from(order as i64) * kernel.expect(point, time, Weighting::moment(order as u32 - 1))?;
+        Ok(indices.as_ref().filter(|_| *style == Style::Paper).map_or(moment, |indices| {
+            let name = paper::of_order(indices.single("xi", point), order);
+            paper::named(moment, &name, Quantity::SojournMoment)
+        }))
+    }
+
+    /// Solves for the point `wanted`. In the long run, a return to it counts as leaving.
     pub fn solve(
         &self,
         wanted: usize,
-        once: bool,
+        purpose: Purpose,
         sides: Vec<RightSide<Expr>>,
     ) -> Result<Solution<Expr>> {
         // In numbers, a class that is left whole has the same numerators, and needs no digits of the
         // probability of a return to `wanted`, which may be all but never visited.
         let is_numeric = || self.branches.iter().flatten().all(|branch| branch.1.is_constant());
-        let is_cut = once && (self.in_gains || self.points.len() < LEAST_UNCUT || !is_numeric());
+        let is_cut = purpose == Purpose::LongRun && (self.in_gains || self.points.len() < LEAST_UNCUT || !is_numeric());
         let inside = |to: usize| self.rows.get(&to).copied().filter(|_| !(is_cut && to == wanted));
         let onward = |row: &Vec<(usize, Expr)>| {
             row.iter().filter_map(|&(to, gain)| Some((inside(to)?, gain))).collect::<Vec<_>>()
@@ -241,15 +264,7 @@ impl Block<'_> {
             )
         };
         let equations = Equations { rows, wanted: self.rows[&wanted], sides };
-        let is_coupled = equations.sides.iter().any(|side| !side.couplings.is_empty());
-        if let (Style::Paper, Some(indices), false) =
-            (self.chain.style, &self.chain.indices, is_coupled)
-        {
-            let purpose = match (once, self.s.is_zero()) {
-                (true, _) => Purpose::LongRun,
-                (_, true) => Purpose::Mean,
-                _ => Purpose::Transform,
-            };
+        if let (Style::Paper, Some(indices)) = (self.chain.style, &self.chain.indices) {
             return paper::solve(&equations, purpose, &|stem, row| {
                 indices.single(stem, self.points[row])
             });

@@ -238,43 +238,50 @@ pub(crate) fn moments(
         false => Rows::General(nodes.iter().map(onward).collect()),
     };
 
-    let mut sides =
-        vec![RightSide::from(nodes.iter().map(|node| into_sink(node, 0)).collect::<Vec<_>>())];
+    // Where arrival is certain, the order 0 is 1 everywhere, and needs no side.
+    let (lowest, is_in_cofactors) = (usize::from(is_certain), is_certain && style == Style::Paper);
+    let arrivals = || nodes.iter().map(|node| into_sink(node, 0)).collect::<Vec<_>>().into();
+    let mut sides: Vec<RightSide<Expr>> = (!is_certain).then(arrivals).into_iter().collect();
     for n in 1..=order as usize {
         let mut side = RightSide::default();
         for (row, node) in nodes.iter().enumerate() {
-            // Where arrival is certain, the order 0 is 1 everywhere, and the sojourn time is one sum.
+            
             let sojourn_time: Expr = if is_certain {
                 node.branches.iter().map(|branch| branch.1[n]).sum()
             } else {
                 into_sink(node, n)
             };
-            let name = indices.single("xi", node.index.index())
-                + &if n == 1 { String::new() } else { format!("_{n}") };
-            let quantity = if n == 1 { Quantity::SojournTime } else { Quantity::SojournMoment };
-            side.constants.push(if is_certain && style == Style::Paper {
+            let name = paper::of_order(indices.single("xi", node.index.index()), n);
+let quantity = if n == 1 { Quantity::SojournTime } else { Quantity::SojournMoment };
+            side.constants.push(if is_in_cofactors {
                 paper::named(sojourn_time, &name, quantity)
             } else if is_certain && (node.is_opaque || style == Style::Named) {
                 sojourn_time.named(&name, quantity)
             } else {
                 sojourn_time
             });
-            for (&to, moments) in
-                node.branches.iter().filter_map(|(to, moments)| Some((rows.get(to)?, moments)))
-            {
-                let weight = |k: usize| Expr::from(n as i64).binomial(k) * moments[n - k];
-                side.couplings.extend((usize::from(is_certain)..n).map(|k| Coupling {
+            for (to, moments) in &node.branches {
+                let Some(&next) = rows.get(to) else { continue };
+                let timed = |order: usize| match is_in_cofactors && !node.is_opaque {
+                    true => {
+                        let name = indices.pair("b", node.index.index(), to.index());
+                        let name = paper::of_order(name, order);
+                        paper::named(moments[order], &name, Quantity::BranchMoment)
+                    }
+                    false => moments[order],
+                };
+                side.couplings.extend((lowest..n).map(|k| Coupling {
                     row,
-                    side: k,
-                    node: to,
-                    weight: weight(k),
+                    side: k - lowest,
+                    node: next,
+                    weight: Expr::from(n as i64).binomial(k) * timed(n - k),
                 }));
             }
         }
         sides.push(side);
     }
     let equations = Equations { rows: left(), wanted, sides };
-    let solution = match style == Style::Paper && is_certain && order == 1 {
+    let solution = match is_in_cofactors {
         true => Some(paper::solve(&equations, Purpose::Mean, &|stem, row| {
             indices.single(stem, nodes[row].index.index())
         })?),
@@ -301,5 +308,5 @@ pub(crate) fn moments(
             return Ok(vec![never(solution.value(0), &target, setup); order as usize]);
         }
     }
-    Ok((1..=order as usize).map(|n| solution.value(n)).collect())
+    Ok((1..=order as usize).map(|n| solution.value(n - lowest)).collect())
 }

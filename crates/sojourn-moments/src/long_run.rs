@@ -9,6 +9,7 @@ use sojourn_mason::RightSide;
 use sojourn_source::{Cause, Result};
 
 use crate::chain::Chain;
+use crate::paper::Purpose;
 
 impl Chain {
     /// The probability of ending in each closed class.
@@ -29,7 +30,7 @@ impl Chain {
         let sides = (0..self.closed.len())
             .map(|class| block.gains_into(|to| class_of[to] == class).into())
             .collect();
-        let solution = block.solve(self.kernel.start(), false, sides)?;
+        let solution = block.solve(self.kernel.start(), Purpose::Ending, sides)?;
         Ok((0..self.closed.len()).map(|class| solution.value(class)).collect())
     }
 
@@ -52,7 +53,7 @@ impl Chain {
             let sides: Vec<RightSide<Expr>> = all
                 .map(|reward| block.earned(reward, stem(reward)).map(RightSide::from))
                 .collect::<Result<_>>()?;
-            let per_cycle = block.solve(class[0], true, sides)?.numerators;
+            let per_cycle = block.solve(class[0], Purpose::LongRun, sides)?.numerators;
             if per_cycle[rewards.len()].is_zero() {
                 return Err(Cause::Undefined
                     .error("there is no long run: a cycle of states takes no time at all"));
@@ -77,7 +78,7 @@ impl Chain {
     pub fn transform_of(&self, reward: &Reward, s: Expr, in_gains: bool) -> Result<Expr> {
         let block = self.block(&self.reached, s, in_gains)?;
         Ok(block
-            .solve(self.kernel.start(), false, vec![block.earned(reward, "w")?.into()])?
+            .solve(self.kernel.start(), Purpose::Transform, vec![block.earned(reward, "w")?.into()])?
             .value(0))
     }
 }

@@ -1,7 +1,8 @@
 //! The time to the first failure of a state model, and what is earned until then.
 
-use itertools::Itertools;
 use std::cmp::Ordering;
+
+use itertools::Itertools;
 
 use sojourn_algebra::Expr;
 use sojourn_graph::{Reward, Setup, StateGraph, Weighting};
@@ -10,6 +11,7 @@ use sojourn_source::{Cause, Result};
 
 use crate::arrival::never;
 use crate::chain::Chain;
+use crate::paper::Purpose;
 use crate::style::Style;
 
 /// A model that stops when it is first down.
@@ -77,15 +79,13 @@ impl Passage {
                     true => vec![(point, Expr::one())],
                     false => kernel.branches(point, Weighting::moment(1))?,
                 };
-                side.constants
-                    .push(durations.iter().filter(|it| is_end(it.0)).map(|it| it.1).sum());
-                side.couplings.extend(durations.iter().filter_map(|(to, weight)| {
-                    Some(Coupling { row, side: 0, node: *block.rows.get(to)?, weight: *weight })
-                }));
+                side.constants.push(durations.iter().filter(|it| is_end(it.0)).map(|it| it.1).sum());
+                let onward = block.timed(point, 1, &durations).into_iter();
+                side.couplings.extend(onward.map(|(node, weight)| Coupling { row, side: 0, node, weight }));
             }
             sides.push(side);
         }
-        let solution = block.solve(self.start(), false, sides)?;
+        let solution = block.solve(self.start(), Purpose::Ending, sides)?;
         Ok((0..orders).map(|order| solution.value(order)).collect())
     }
 
@@ -102,9 +102,7 @@ impl Passage {
         let block = self.chain.block(&self.up, s, in_gains)?;
         Ok(block
             .solve(
-                self.start(),
-                false,
-                vec![block.gains_into(|to| self.is_end(to, counts)).into()],
+                self.start(), Purpose::Transform, vec![block.gains_into(|to| self.is_end(to, counts)).into()],
             )?
             .value(0))
     }
@@ -120,7 +118,7 @@ impl Passage {
     /// The Laplace transform of the rate at which `reward` is earned before failure, from a start that is up.
     pub fn transform_of(&self, reward: &Reward, s: Expr, in_gains: bool) -> Result<Expr> {
         let block = self.chain.block(&self.up, s, in_gains)?;
-        Ok(block.solve(self.start(), false, vec![block.earned(reward, "w")?.into()])?.value(0))
+        Ok(block.solve(self.start(), Purpose::Transform, vec![block.earned(reward, "w")?.into()])?.value(0))
     }
 
     /// The moments from order 1 to `order`, by Osaki's recurrence.
@@ -133,43 +131,32 @@ impl Passage {
         }
         let Chain { kernel, time, .. } = &self.chain;
         let block = self.chain.block(&self.up, Expr::zero(), false)?;
-        let mut sides = vec![RightSide::from(block.earned(time, "xi")?)];
-        // For each order from 1 on, each point's branches weighted by that power of their duration.
-        let mut weighted: Vec<Vec<Vec<(usize, Expr)>>> = Vec::new();
+        let means = block.earned(time, "xi")?;
+        let mut sides = vec![RightSide::from(means.clone())];
+        // For each point, its branches weighted by each power of their duration from the first on.
+        let mut timed: Vec<Vec<Vec<(usize, Expr)>>> = vec![Vec::new(); self.up.len()];
         for n in 2..=order as usize {
-            let of_point = |(&point, &is_scaled): (&usize, &bool)| {
-                if is_scaled {
-                    Ok(Vec::new())
-                } else {
-                    kernel.branches(point, Weighting::moment(n as u32 - 1))
-                }
-            };
-            weighted
-                .push(self.up.iter().zip(&block.is_scaled).map(of_point).collect::<Result<_>>()?);
             let (mut side, times) = (RightSide::default(), Expr::from(n as i64));
             for (row, &point) in self.up.iter().enumerate() {
-                if block.is_scaled[row] {
+                // Where no clock runs, the time that has passed says nothing of what is to come.
+                if kernel.rates(point).is_some() {
                     side.constants.push(Expr::zero());
-                    side.couplings.push(Coupling { row, side: n - 2, node: row, weight: times });
+                    let weight = times * means[row];
+                    side.couplings.push(Coupling { row, side: n - 2, node: row, weight });
                     continue;
                 }
-                side.constants
-                    .push(times * kernel.expect(point, time, Weighting::moment(n as u32 - 1))?);
+                let branches = kernel.branches(point, Weighting::moment(n as u32 - 1))?;
+                timed[row].push(block.timed(point, n - 1, &branches));
+                side.constants.push(block.sojourn_moment(point, n)?);
                 for k in 1..n {
-                    let onward = weighted[n - k - 1][row]
-                        .iter()
-                        .filter_map(|&(to, gain)| Some((*block.rows.get(&to)?, gain)));
-                    side.couplings.extend(onward.map(|(node, gain)| Coupling {
-                        row,
-                        side: k - 1,
-                        node,
-                        weight: times.binomial(k) * gain,
+                    side.couplings.extend(timed[row][n - k - 1].iter().map(|&(node, gain)| {
+                        Coupling { row, side: k - 1, node, weight: times.binomial(k) * gain }
                     }));
                 }
             }
             sides.push(side);
         }
-        let solution = block.solve(self.start(), false, sides)?;
+        let solution = block.solve(self.start(), Purpose::Mean, sides)?;
         Ok((0..order as usize).map(|index| solution.value(index)).collect())
     }
 
@@ -203,7 +190,7 @@ impl Passage {
         }
         let block = self.chain.block(&points, Expr::zero(), false)?;
         Ok(Some(
-            block.solve(self.start(), false, vec![block.earned(reward, "r")?.into()])?.value(0),
+            block.solve(self.start(), Purpose::Mean, vec![block.earned(reward, "r")?.into()])?.value(0),
         ))
     }
 }

@@ -6,6 +6,8 @@
 
 use std::cmp::Ordering;
 
+use itertools::Itertools;
+use petgraph::visit::EdgeRef;
 use sojourn_algebra::{Expr, Function, Law, post_order};
 use sojourn_graph::{Clock, Reward, System, Trigger};
 use sojourn_numeric::Tally;
@@ -80,12 +82,17 @@ pub(crate) fn is_closed_form(expr: Expr) -> bool {
 }
 
 impl Analysis {
-    /// `curve` at `time`. With `numbers_suffice`, a time with symbols needs no formula.
-    fn at_time(&self, curve: Curve, time: Expr, numbers_suffice: bool) -> Result<Expr> {
+    fn check_time(&self, time: Expr) -> Result<()> {
         if time.visible_sign() == Some(Ordering::Less) || time.depends_on(Expr::s()) {
             return Err(Cause::Invalid.error("a time must not be negative, or depend on `s`"));
         }
         self.setup().notes().assume_positive(time);
+        Ok(())
+    }
+
+    /// `curve` at `time`. With `numbers_suffice`, a time with symbols needs no formula.
+    fn at_time(&self, curve: Curve, time: Expr, numbers_suffice: bool) -> Result<Expr> {
+        self.check_time(time)?;
         let System::States(states) = self.system()? else { return curve.inverse(time, &[]) };
         let reward = (curve.reward)()?;
         let inverse = || {
@@ -153,7 +160,34 @@ impl Analysis {
         self.setup().overrides().numbers_suffice
     }
 
+    /// The reliability at `time`, if the first of several lives to end brings the system down.
+    fn racing_lives(&self, time: Expr) -> Result<Option<Expr>> {
+        let System::States(states) = self.system()? else { return Ok(None) };
+        let (down, mut rates, mut clocks) = (self.down()?, Vec::new(), Vec::new());
+        for edge in states.graph.edges(states.start) {
+            match edge.weight().trigger {
+                _ if !down[edge.target().index()] => return Ok(None),
+                Trigger::Rate(rate) => rates.push(rate),
+                Trigger::Clock { clock, .. } => clocks.push(clock),
+                _ => return Ok(None),
+            }
+        }
+        let laws = clocks.into_iter().unique().map(|clock| states.clocks[clock].law).collect_vec();
+        let is_race = laws.len() + rates.len() > 1 && laws.iter().any(|it| it.as_erlang().is_none());
+        if !is_race || down[states.start.index()] {
+            return Ok(None);
+        }
+        self.check_time(time)?;
+        let lasting = (-rates.into_iter().sum::<Expr>() * time).exp();
+        let survivals = lasting * laws.into_iter().map(|law| law.survival(time)).product();
+        // An estimated survival near 1 would leave a small probability of failure no digits.
+        Ok(Some(survivals).filter(|it| !it.has_integral() && is_closed_form(*it)))
+    }
+
     fn distribution(&self, time: Expr, numbers_suffice: bool) -> Result<Expr> {
+        if let Some(survivals) = self.racing_lives(time)? {
+            return Ok(Expr::one() - survivals);
+        }
         let curve = Curve {
             horizon: Horizon::FirstFailure,
             tally: Tally::Rate,

@@ -65,6 +65,7 @@ fn place(factor: &Shared) -> Place {
             _,
             Some(Quantity::SojournTime | Quantity::SojournMoment | Quantity::Amount),
         ) => Place::Bracket,
+        Shape::Name(_, Some(Quantity::PassageMoment | Quantity::EndingProbability)) => Place::OverIndex,
         Shape::Name(_, Some(Quantity::TransitionProbability)) => Place::Count,
         Shape::Power(sign, _) if matches!(&**sign, Shape::Sum(terms) if terms.len() == 1) => {
             Place::Count

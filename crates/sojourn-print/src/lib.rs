@@ -27,7 +27,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use shape::{Shape, Shared};
 use sojourn_algebra::{Expr, Function, Name};
 pub use term::Term;
-pub use typesetter::{Form, Typesetter, Way};
+pub use typesetter::{Form, LONGEST_FLAT, Typesetter, Way};
 pub use written::{Transcriber, words};
 
 /// One side of an equation, ready to be written in any notation. It outlives the expression

@@ -21,13 +21,19 @@ pub enum Role {
     /// A mean sojourn time.
     SojournTime,
     /// A higher moment of a sojourn time.
-    SojournMoment,
+        SojournMoment,
+    /// A moment of the time of a branch, times its probability.
+    BranchMoment,
     /// What is earned from one regeneration point to the next.
     Amount,
     /// A part that several cofactors share.
     Minor,
     /// The weight of a regeneration point.
     Cofactor,
+    /// A moment of the time to failure from a regeneration point.
+    PassageMoment,
+    /// The probability of one kind of failure from a regeneration point.
+    EndingProbability,
     /// The numerator or the denominator of a measure. These keep the order in which they come.
     Side,
     /// Anything else.
@@ -43,6 +49,9 @@ pub(crate) fn role(part: Expr) -> Role {
         Some(Quantity::SojournMoment) => Role::SojournMoment,
         Some(Quantity::Amount) => Role::Amount,
         Some(Quantity::Determinant) => Role::Cofactor,
+        Some(Quantity::BranchMoment) => Role::BranchMoment,
+        Some(Quantity::PassageMoment) => Role::PassageMoment,
+        Some(Quantity::EndingProbability) => Role::EndingProbability,
         Some(Quantity::Side) => Role::Side,
 
         None if part.function().is_some() => Role::Value,

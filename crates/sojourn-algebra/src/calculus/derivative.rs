@@ -23,8 +23,8 @@ fn obeys_chain_rule(expr: Expr, variable: Expr) -> bool {
     }
 }
 
-/// Whether `law` stays as it is, and has a density with no jump.
-fn is_smooth(law: Law, variable: Expr) -> bool {
+/// Whether `law` has a density, which does not change with `variable`.
+fn keeps_density(law: Law, variable: Expr) -> bool {
     !law.kind().is_bounded() && !law.as_expr().depends_on(variable)
 }
 
@@ -43,7 +43,7 @@ fn of_integral(integrand: Expr, upper: Expr, law: Option<Law>, variable: Expr) -
         return Some(inner.integral(upper, law));
     }
     let density =
-        law.map_or(Some(Expr::one()), |law| is_smooth(law, variable).then(|| law.density(upper)))?;
+        law.map_or(Some(Expr::one()), |law| keeps_density(law, variable).then(|| law.density(upper)))?;
     let at_end = integrand.substitute(Expr::time(), upper) * density * upper.derivative(variable);
     Some(at_end + inner.integral(upper, law))
 }
@@ -59,7 +59,7 @@ fn of_atom(atom: Expr, variable: Expr) -> Expr {
                 .unwrap_or_else(|| slope(atom, variable))
         }
         Some((function @ (Function::Cdf | Function::Survival), &[law, time]))
-            if is_smooth(Law(law), variable) =>
+            if keeps_density(Law(law), variable) =>
         {
             let rise = Law(law).density(time) * time.derivative(variable);
             if function == Function::Cdf { rise } else { -rise }

@@ -32,6 +32,12 @@ pub enum Quantity {
     CycleTime,
     /// The numerator or the denominator of a measure.
     Side,
+    /// A moment of the time that a branch takes, times its probability.
+    BranchMoment,
+    /// The mean T_i, or a higher moment, of the time to failure from a regeneration point.
+    PassageMoment,
+    /// The probability that the first failure after a regeneration point is of a given kind.
+    EndingProbability,
 }
 
 /// The name that a part asks for, and its role.

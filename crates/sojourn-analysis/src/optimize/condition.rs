@@ -28,7 +28,7 @@ fn deciding_factors(slope: Expr, variable: Expr) -> Option<Expr> {
 }
 
 /// Whether `value` may have a corner in `variable`. An optimum there has no derivative of zero.
-fn may_have_corner(value: Expr, variable: Expr) -> bool {
+fn may_bend_in(value: Expr, variable: Expr) -> bool {
     let has_end = |law: Law| {
         let is_whole = |law: Law| law.support() == [Expr::zero(), Expr::infinity()];
         law.is_continuous() != Some(true) || !law.components().into_iter().all(|it| is_whole(it.1))
@@ -59,7 +59,7 @@ pub(super) fn condition(
         .ok()?
         .into();
     let value = session.derive(&query[0]).ok().filter(|it| it.size() <= MOST_PARTS)?;
-    if may_have_corner(value, variable) {
+    if may_bend_in(value, variable) {
         return None;
     }
     let deciding = deciding_factors(value.unnamed().derivative(variable), variable)?;

@@ -14,6 +14,7 @@ use sojourn_source::Result;
 use super::{Answer, Problem, Question, reason};
 use crate::Style;
 use crate::chain::Chain;
+use crate::paper::Purpose;
 
 /// Past this many states, some variable counts on without end.
 const MOST_STATES: usize = 2000;
@@ -295,7 +296,7 @@ pub(super) fn solve(problem: Problem) -> Result<Answer> {
                 .filter(|&point| excursion(point) == Some(own))
                 .collect_vec();
             let sides = columns(&points)?.into_iter().map(Into::into).collect();
-            let solution = chain.block(&points, s, false)?.solve(entry, false, sides)?;
+            let solution = chain.block(&points, s, false)?.solve(entry, Purpose::Transform, sides)?;
             for (index, column) in of_hubs.iter_mut().enumerate() {
                 column[row] = column[row] + gain * model.mean(solution.value(index), own);
             }

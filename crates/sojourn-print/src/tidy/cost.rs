@@ -1,5 +1,6 @@
 //! How long a formula is, and which of its parts are worth a name.
 
+use rustc_hash::FxHashSet;
 use sojourn_algebra::{Expr, ExprMap, Function, Node, Quantity, Remembered, post_order};
 
 /// A formula this short is read whole.
@@ -24,7 +25,7 @@ const HUGE_PER_PART: usize = 200;
 /// Subtracting a fraction.
 const MINUS_FRACTION: usize = 3;
 /// Subtracting a number or a product of symbols, after which the sign is anyone's guess.
-const MINUS_MONOMIAL: usize = 2;
+const MINUS_MONOMIAL: usize = 3;
 /// Each fraction inside a fraction.
 const NESTED_FRACTION: usize = 3;
 /// Each repeat of a mean sojourn time: a mean is a sum in which each stands once.
@@ -43,7 +44,10 @@ pub(crate) enum Naming {
     Given,
     /// Those, and the minors that repeat: long parts that are made of named ones.
     Minors,
-    /// Those that ask, and the repeated and the long.
+        /// Those that ask, and the repeated ones whose name says what they are: a value of a function,
+    /// s plus a rate, or a denominator.
+    Telling,
+/// Those that ask, and the repeated and the long.
     All,
 }
 
@@ -97,7 +101,7 @@ fn is_open(part: Expr) -> bool {
 
 /// What makes a sum harder to read than its length shows. A formula is trusted when its terms are
 /// visibly positive, so a minus counts, except in the likes of `1 - g(lambda)` and `n - 1`.
-fn awkward_signs(part: Expr) -> usize {
+pub(super) fn awkward_signs(part: Expr) -> usize {
     let Node::Sum(terms) = &*part.node() else { return 0 };
     let from_one = terms.iter().any(|(term, weight)| *term == Expr::one() && weight.is_one());
     let is_count = matches!(&terms[..], [a, b] if a.0.as_symbol().or(b.0.as_symbol()).is_some());
@@ -111,6 +115,17 @@ fn awkward_signs(part: Expr) -> usize {
         factors => 1 + factors.iter().filter(|factor| factor.0.is_sum()).count(),
     };
     terms.iter().filter(|(_, weight)| weight.sign().is_lt()).map(charge).sum()
+}
+
+/// What some part of `parts` divides by.
+pub(crate) fn divisors(parts: &[Expr]) -> FxHashSet<Expr> {
+    let mut divisors = FxHashSet::default();
+    for part in parts {
+        if let Node::Product(factors) = &*part.node() {
+            divisors.extend(factors.iter().filter(|it| it.1 < 0).map(|it| it.0));
+        }
+    }
+    divisors
 }
 
 /// What a part adds to the formula at each place where it is written.
@@ -185,7 +200,8 @@ fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
         .any(|part| matches!(part.function(), Some(Function::Integral | Function::Root(_))));
     let is_indexed = order.iter().any(|part| part.index_number().is_some());
     let integrals = if has_integrals { bare_integrals(expr) } else { Vec::new() };
-    let mut plan = Plan { named: Vec::new(), length: 0, penalty: 0 };
+    let divisors = if naming == Naming::Telling { divisors(order) } else { FxHashSet::default() };
+let mut plan = Plan { named: Vec::new(), length: 0, penalty: 0 };
     let mut known = ExprMap::<Written>::default();
     for &part in order {
         let mut own = Written {
@@ -250,6 +266,10 @@ fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
             Naming::Minors => {
                 asks || too_long || (saves && own.length >= LEAST_MINOR && is_minor(part))
             }
+            Naming::Telling => {
+                let tells = || part.is_atom() || divisors.contains(&part) || super::is_shifted_s(part);
+                asks || too_long || (saves && tells())
+            }
             Naming::All => asks || too_long || saves,
         };
         if is_named || part == expr {
@@ -265,7 +285,7 @@ fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
 /// Which parts of `expr` to name.
 pub(crate) fn parts_to_name(expr: Expr, naming: Naming) -> Plan {
     let order = post_order(&[expr], is_open);
-    let may_be_short = naming == Naming::All && order.len() <= 3 * SHORT;
+    let may_be_short = matches!(naming, Naming::Telling | Naming::All) && order.len() <= 3 * SHORT;
     may_be_short
         .then(|| plan(expr, &order, Naming::Given))
         .filter(|whole| whole.length <= SHORT)

@@ -31,11 +31,19 @@ fn late_start(integral: Expr) -> Option<(Expr, Expr)> {
     })
 }
 
-fn in_survivals(expr: Expr) -> Expr {
+/// `expr` with each call of `other` as 1 less that of `kept`.
+fn with_only(expr: Expr, kept: Function, other: Function) -> Expr {
     expr.rewrite(Expr::is_arithmetic, |part, _| {
-        (part.function() == Some(Function::Cdf))
-            .then(|| Expr::one() - Expr::atom(Function::Survival, &part.operands()))
+        (part.function() == Some(other)).then(|| Expr::one() - Expr::atom(kept, &part.operands()))
     })
+}
+
+pub(super) fn in_survivals(expr: Expr) -> Expr {
+    with_only(expr, Function::Survival, Function::Cdf)
+}
+
+pub(super) fn in_distributions(expr: Expr) -> Expr {
+    with_only(expr, Function::Cdf, Function::Survival)
 }
 
 /// `integral` from 0, and in survival functions.

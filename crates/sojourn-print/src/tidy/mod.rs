@@ -5,6 +5,7 @@
 //! operations wins.
 
 mod cost;
+mod differences;
 mod grouping;
 mod integrals;
 mod linear;
@@ -15,7 +16,8 @@ mod separation;
 mod symmetry;
 mod totals;
 
-pub(crate) use cost::{Naming, Plan, cost, is_huge, is_longer, is_minor, parts_to_name};
+pub(crate) use cost::{Naming, Plan, cost, divisors, is_huge, is_longer, is_minor, parts_to_name};
+pub(crate) use differences::{has_nested_difference, is_difference};
 pub(crate) use integrals::{are_equal, in_whole_integrals, with_fewer_integrals};
 use itertools::Itertools;
 pub(crate) use named::{as_shares, as_step, has_sides, is_legible, part_by_part, quantity_of};
@@ -133,7 +135,6 @@ pub(crate) fn shortest(expr: Expr) -> Expr {
             let best =
                 by_complements(plain).filter(|&form| cost(form) < cost(plain)).unwrap_or(plain);
             let best = separation::by_laws(best, as_one_formula)
-                .map(totals::named_throughout)
                 .filter(|&form| cost(form) < cost(best))
                 .unwrap_or(best);
             symmetry::symmetric(best, || {
@@ -146,17 +147,7 @@ pub(crate) fn shortest(expr: Expr) -> Expr {
             })
         })
     };
-    let with_only = |kept: Function, other: Function| {
-        expr.rewrite(Expr::is_arithmetic, |part, _| {
-            (part.function() == Some(other))
-                .then(|| Expr::one() - Expr::atom(kept, &part.operands()))
-        })
-    };
-    let forms = [
-        with_only(Function::Survival, Function::Cdf),
-        expr,
-        with_only(Function::Cdf, Function::Survival),
-    ];
+    let forms = [integrals::in_survivals(expr), expr, integrals::in_distributions(expr)];
     forms
         .into_iter()
         .unique()

@@ -69,6 +69,9 @@ pub(crate) fn part_by_part(expr: Expr) -> Expr {
         };
         let tidied = match quantity {
             Quantity::Side if is_weighted() => with_names_closed(value, super::locally),
+            Quantity::PassageMoment | Quantity::EndingProbability => {
+                with_names_closed(value, super::locally)
+            }
             Quantity::Side | Quantity::Determinant => with_names_closed(value, tidy),
             _ => with_flat_totals(definition(value, tidy)),
         };
@@ -145,5 +148,7 @@ pub(crate) fn as_shares(expr: Expr) -> Vec<Expr> {
     let (part, rest) = (shortest(own_value), shortest(other_value));
     let named = own.function().map_or(part, |function| Expr::atom(function, &[part]));
     let odds = shortest(other_value / own_value);
-    vec![part / (part + rest), named / (named + rest), (Expr::one() + odds).powi(-1)]
+    let by_odds = [odds].into_iter().chain(super::separation::by_causes(odds, shortest));
+    let by_odds = by_odds.map(|odds| (Expr::one() + odds).powi(-1));
+    [part / (part + rest), named / (named + rest)].into_iter().chain(by_odds).collect()
 }

@@ -76,6 +76,17 @@ pub(crate) fn repeated_totals(formulas: &[Expr]) -> Vec<Expr> {
     totals.into_iter().filter(|it| it.1 >= least(it.0)).map(|it| it.0).collect()
 }
 
+/// The longest of `totals` that is some of the terms of `sum`, and the other terms. A pair of rates
+/// is not worth looking up.
+fn total_among(sum: Expr, totals: &FxHashSet<Expr>) -> Option<(Expr, Expr)> {
+    let flat: Vec<Expr> = (sum.is_sum().then(|| sum.terms())?.into_iter())
+        .flat_map(|term| opened(term).unwrap_or(term).terms())
+        .collect();
+    let is_inside = |total: &&Expr| total.terms().len() > 2 && total.terms().iter().all(|it| flat.contains(it));
+    let total = *totals.iter().filter(is_inside).max_by_key(|it| (it.terms().len(), it.digest()))?;
+    Some((total, flat.into_iter().sum::<Expr>() - total))
+}
+
 /// `expr` with each of the `totals` as a named part.
 pub(crate) fn with_named_totals(expr: Expr, totals: &FxHashSet<Expr>) -> Expr {
     if totals.is_empty() {
@@ -97,7 +108,10 @@ pub(crate) fn with_named_totals(expr: Expr, totals: &FxHashSet<Expr>) -> Expr {
         part.is_open() && super::quantity_of(part) != Some(Quantity::Total) && named(part).is_none()
     };
     expr.rewrite(is_open, |part, done| {
-        named(part)
-            .or_else(|| is_open(part).then(|| part.with_operands(|it| done[&it], Expr::atom)))
+        named(part).or_else(|| {
+            let part = is_open(part).then(|| part.with_operands(|it| done[&it], Expr::atom))?;
+            let split = total_among(part, totals);
+            Some(split.map_or(part, |(total, rest)| Expr::atom(function, &[total]) + rest))
+        })
     })
 }

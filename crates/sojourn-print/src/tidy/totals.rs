@@ -137,12 +137,15 @@ pub(super) fn written_out(expr: Expr, atom: Expr) -> Expr {
     expr.rearranged(Expr::is_open, |part| if part == atom { atom.operands()[0] } else { part })
 }
 
-/// `expr` with each total that has a name in one place under it in all.
-pub(super) fn named_throughout(expr: Expr) -> Expr {
+/// `expr` with each total of its `terms` under one name throughout, where that is shorter.
+pub(super) fn named_throughout(expr: Expr, terms: &[Expr]) -> Expr {
     let is_total = |it: &Expr| super::quantity_of(*it) == Some(Quantity::Total);
-    expr.parts().into_iter().filter(is_total).fold(expr, |expr, atom| {
+    let totals = terms.iter().flat_map(|&term| as_atoms(term.unnamed()).1).unique();
+    totals.fold(expr, |expr, atom| {
         let Node::Sum(total) = &*atom.operands()[0].node() else { return expr };
         let total = total.to_vec();
-        expr.rearranged(|it| it.is_open() && !is_total(&it), |part| with_total(part, &total, atom))
+        let named = expr
+            .rearranged(|it| it.is_open() && !is_total(&it), |part| with_total(part, &total, atom));
+        std::cmp::min_by_key(written_out(expr, atom), named, |&it| super::cost(it))
     })
 }

@@ -22,16 +22,21 @@ use crate::tidy::{self, Naming};
 const MOST_ARRANGED_TERMS: usize = 2000;
 /// A formula with more operations is worth deriving in named transition probabilities.
 const LONG: usize = 60;
-/// One with more reads better in the papers' form, unless that is so many times as long.
-const TOO_LONG: usize = 70;
+/// A formula with more operations reads better in the papers' form.
+pub const LONGEST_FLAT: usize = 70;
+/// That is not so if the form is so many times as long.
 const MOST_PAPER_GROWTH: usize = 4;
 /// The up and down times do not make one with this many short enough.
-const HOPELESS: usize = 2 * TOO_LONG;
+const HOPELESS: usize = 2 * LONGEST_FLAT;
 /// Nor is any if the papers' form has so many parts.
 const HOPELESS_PARTS: usize = 300;
 /// A share with more operations is worth deriving from the up and down times.
 const LONG_SHARE: usize = 10;
-const SHARE_MARGIN: usize = 2;
+/// Against its other forms, a share that is written as a difference counts as so many halves of its cost.
+const HALVES_OF_DIFFERENCE: usize = 3;
+/// If it is still one, it is put in the papers' form past this many operations. So is any formula with
+/// a difference of fractions inside a fraction.
+const LONG_DIFFERENCE: usize = 30;
 /// Beside a result in the papers' form, one with more is put in it too.
 const LONG_BESIDE_PAPER: usize = 24;
 
@@ -87,11 +92,26 @@ pub struct Typesetter<'a> {
     totals: FxHashSet<Expr>,
 }
 
+/// The operations of `form`, with its total rates and the parts that `naming` picks written once.
+fn length_with(form: Expr, naming: Naming) -> usize {
+    let totals = tidy::repeated_totals(&[form]).into_iter().collect();
+    tidy::parts_to_name(tidy::with_named_totals(form, &totals), naming).length
+}
+
+fn cheaper(one: Expr, other: Expr) -> Expr {
+    std::cmp::min_by_key(one, other, |&form| tidy::cost(form))
+}
+
+fn better_share(one: Expr, other: Expr) -> Expr {
+    let halves = |form: Expr| if tidy::is_difference(form) { HALVES_OF_DIFFERENCE } else { 2 };
+    std::cmp::min_by_key(one, other, |&form| tidy::cost(form).saturating_mul(halves(form)))
+}
+
 impl<'a> Typesetter<'a> {
     /// A typesetter that gives no part a name for which `is_taken` holds.
     pub fn new(limits: Limits, is_taken: impl Fn(Name) -> bool + 'a) -> Self {
         let (given, defined, claimed, totals) = Default::default();
-        let (names, longest) = (Names::new(is_taken), TOO_LONG);
+        let (names, longest) = (Names::new(is_taken), LONGEST_FLAT);
         Self {
             limits,
             names,
@@ -179,57 +199,57 @@ impl<'a> Typesetter<'a> {
     /// `expr` in its shortest form. If that is long, `other` is asked for the same value derived in
     /// another way, and the shorter of the two is taken.
     pub fn shortest(&mut self, expr: Expr, other: impl Fn(Way) -> Option<Expr>) -> Formula {
-        let length = |form: Expr| {
-            let totals = tidy::repeated_totals(&[form]).into_iter().collect();
-            tidy::parts_to_name(tidy::with_named_totals(form, &totals), Naming::All).length
-        };
-        let better = |a: Expr, b: Expr| std::cmp::min_by_key(a, b, |&form| tidy::cost(form));
+        let length = |form: Expr| length_with(form, Naming::All);
         let mut best = tidy::shortest(tidy::with_fewer_integrals(expr));
-        best = tidy::in_whole_integrals(expr).into_iter().map(tidy::shortest).fold(best, better);
-        let is_worth = |form: Expr| (LONG_SHARE + 1..HOPELESS).contains(&length(form));
-        if let Some(share) = is_worth(best).then(|| other(Way::UpAndDown)).flatten() {
-            // A share is not written as a difference for the sake of a few operations.
-            let cost = |form: Expr| tidy::cost(form) + if form.is_sum() { SHARE_MARGIN } else { 0 };
-            best = [best]
-                .into_iter()
-                .chain(tidy::as_shares(share))
-                .min_by_key(|&form| cost(form))
-                .unwrap_or(best);
-        }
-        // A mean in given gains is one fraction, as Osaki's 2.73 is.
-        let is_in_gains =
-            best.parts().into_iter().any(|it| tidy::quantity_of(it) == Some(Quantity::SojournTime));
-        let longest = match tidy::cost(best) {
-            _ if is_in_gains => LONG_BESIDE_PAPER,
-            // Fractions within fractions hide the poles of a transform.
-            cost if cost > TOO_LONG && best.depends_on(Expr::s()) => {
-                self.longest.min(LONG_AMONG_OTHERS)
-            }
-            _ => self.longest,
-        };
-        let paper = (length(best) > longest)
+        best = tidy::in_whole_integrals(expr).into_iter().map(tidy::shortest).fold(best, cheaper);
+        let is_worth = (LONG_SHARE + 1..HOPELESS).contains(&length(best));
+        let shares = is_worth.then(|| other(Way::UpAndDown)).flatten().map(tidy::as_shares);
+        let is_share = shares.as_ref().is_some_and(|it| !it.is_empty());
+        best = shares.into_iter().flatten().fold(best, better_share);
+        let longest = self.longest_for(best, is_share);
+        let is_too_long = |form: Expr| length_with(form, Naming::Telling) > longest;
+        let paper = is_too_long(best)
             .then(|| other(Way::Paper))
             .flatten()
             .filter(|&it| tidy::has_sides(it) && tidy::is_legible(it));
         let may_do = length(best) > LONG
             && (length(best) < HOPELESS || paper.is_none_or(|it| it.size() < HOPELESS_PARTS));
         if let Some(named) = may_do.then(|| other(Way::Named)).flatten() {
-            best = better(best, tidy::shortest(named));
+            best = cheaper(best, tidy::shortest(named));
         }
-        let paper = paper.filter(|_| length(best) > longest).map(tidy::part_by_part);
+        let paper = paper.filter(|_| is_too_long(best)).map(tidy::part_by_part);
         let paper = paper
             .filter(|&it| self.has_paper_form || length(it) <= MOST_PAPER_GROWTH * length(best));
         if paper.is_some() && !self.has_paper_form {
             (self.has_paper_form, self.longest) = (true, LONG_BESIDE_PAPER);
         }
         self.long_results += usize::from(length(best) > LONG_AMONG_OTHERS);
-        let (form, naming) = paper.map_or((best, Naming::All), |paper| (paper, Naming::Minors));
-        self.lay_out(form, naming)
+        match paper {
+            Some(paper) => self.lay_out(paper, Naming::Minors),
+            None if length_with(best, Naming::Telling) <= LONGEST_FLAT => self.lay_out(best, Naming::Telling),
+            None => self.lay_out(best, Naming::All),
+        }
+    }
+
+    /// The operations past which the flat `form` gives way to the papers'.
+    fn longest_for(&self, form: Expr, is_share: bool) -> usize {
+        let is_sojourn_time = |it: Expr| tidy::quantity_of(it) == Some(Quantity::SojournTime);
+        self.longest.min(if form.parts().into_iter().any(is_sojourn_time) {
+            // A mean in given gains is one fraction, as Osaki's 2.73 is.
+            LONG_BESIDE_PAPER
+        } else if tidy::has_nested_difference(form) || (is_share && tidy::is_difference(form)) {
+            LONG_DIFFERENCE
+        } else if form.depends_on(Expr::s()) && tidy::cost(form) > LONGEST_FLAT {
+            // Fractions within fractions hide the poles of a transform.
+            LONG_AMONG_OTHERS
+        } else {
+            LONGEST_FLAT
+        })
     }
 
     /// Does `work`, in which a result stays flat wherever it would if it stood alone.
     pub fn as_if_alone<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let longest = std::mem::replace(&mut self.longest, TOO_LONG);
+        let longest = std::mem::replace(&mut self.longest, LONGEST_FLAT);
         let outcome = work(self);
         self.longest = longest;
         outcome

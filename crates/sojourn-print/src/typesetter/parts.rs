@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use sojourn_algebra::{
-    Expr, ExprMap, Function, Label, Law, LawKind, Name, Node, Quantity, Sequence,
+    Expr, ExprMap, Function, Label, Law, LawKind, Name, Quantity, Sequence,
 };
 
 use super::Typesetter;
@@ -37,13 +37,8 @@ struct Places {
 
 impl Places {
     fn new(expr: Expr, all: &[Expr], naming: Naming) -> Self {
-        let mut divisors = FxHashSet::default();
-        for part in all {
-            if let Node::Product(factors) = &*part.node() {
-                divisors.extend(factors.iter().filter(|it| it.1 < 0).map(|it| it.0));
-            }
-        }
-        Self { naming, divisors, factors: expr.factors().into_iter().map(|it| it.0).collect() }
+        let factors = expr.factors().into_iter().map(|it| it.0).collect();
+        Self { naming, divisors: tidy::divisors(all), factors }
     }
 
     fn is_minor(&self, part: Expr) -> bool {

@@ -6,7 +6,7 @@ use sojourn_analysis::session::{Session, parse_queries};
 use sojourn_graph::System;
 use sojourn_moments::{Kind, Measure};
 use sojourn_page::{Document, Math, Phrase};
-use sojourn_print::{Role, Typesetter};
+use sojourn_print::{LONGEST_FLAT, Role, Typesetter};
 use sojourn_source::Result;
 
 use super::gains::{Defined, write_new_parts};
@@ -16,11 +16,10 @@ const OF_MEAN: &str = "At s = 0 the gains are the transition probabilities. The 
     Mason's sum over the paths from the start to that point.";
 const OF_LONG_RUN: &str = "By the renewal–reward theorem, a long-run measure is what a cycle earns over how long it lasts. \
     Both are sums over the regeneration points. Each point is weighted by a cofactor: Mason's sum over the paths to \
-    it from the point where cycles start, with the branches back to that point left out. ";
+    it from the point where cycles start, with the branches back to that point left out.";
 
-/// After N/D, the mean and the availability are also given in the model's own symbols if that takes no
-/// more operations than this; and so is any other measure, up to the second.
-const LONGEST_MAIN: usize = 70;
+/// After N/D, the mean and the availability are also given in the model's own symbols if they have a
+/// flat form; and so is any other measure that takes no more operations than this.
 const LONGEST_OTHER: usize = 14;
 
 /// A measure as N/D, and as it is printed.
@@ -68,7 +67,7 @@ impl Worked {
         let by_cofactors =
             has_step.then(|| session.answer_by_cofactors(&parsed, typesetter)).flatten();
         let is_main = matches!(measure, Some(Measure::Mttf | Measure::Availability));
-        let longest = if is_main { LONGEST_MAIN } else { LONGEST_OTHER };
+        let longest = if is_main { LONGEST_FLAT } else { LONGEST_OTHER };
         let answer = match &by_cofactors {
             Some(step) if session.chooses_form() && !is_plain(session, query, longest) => {
                 step.clone()

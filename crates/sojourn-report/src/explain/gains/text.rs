@@ -85,6 +85,18 @@ fn noun(role: Role) -> Option<[&'static str; 2]> {
             "amount from a regeneration point to the next",
             "amounts from a regeneration point to the next",
         ],
+        Role::BranchMoment => [
+            "moment of the time of a branch, times its probability,",
+            "moments of the times of the branches, times their probabilities,",
+        ],
+        Role::PassageMoment => [
+            "moment of the time to failure from a regeneration point",
+            "moments of the time to failure from the regeneration points",
+        ],
+        Role::EndingProbability => [
+            "probability of this failure from a regeneration point",
+            "probabilities of this failure from the regeneration points",
+        ],
         Role::Minor => ["repeated minor", "repeated minors"],
         Role::Cofactor => ["cofactor", "cofactors"],
         Role::Value | Role::Side | Role::Other => return None,

@@ -3,13 +3,17 @@
 //! By Cramer's rule the weight of a regeneration point is a cofactor of I − P, which is the sum of
 //! Mason's PₖΔₖ over the paths to that point.
 
+mod unknowns;
+
 use std::cmp::Reverse;
 
 use itertools::Itertools;
 use sojourn_algebra::{Budget, Expr, Function, FunctionField, Label, Law, LawKind, Name, Quantity};
 use sojourn_graph::Symbolic;
 use sojourn_mason::{Equations, Rows, Solution};
-use sojourn_source::{Cause, Result};
+use sojourn_source::{Cause, Error, Result};
+
+use unknowns::Unknowns;
 
 /// With more minors in one row of an expansion, the cofactors fill pages.
 const WIDEST_EXPANSION: usize = 200;
@@ -22,7 +26,10 @@ const LONGEST_DETERMINANT: usize = 10;
 /// What the equations are solved for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Purpose {
+        /// The moments from the first on, or one total until failure.
     Mean,
+    /// The probability of ending in some states, and then the time that it takes.
+    Ending,
     Transform,
     /// The amounts of one cycle, of which the last is its length.
     LongRun,
@@ -32,7 +39,7 @@ impl Purpose {
     /// The names of a numerator and of a denominator, and the stem of the cofactors.
     fn names(self) -> [&'static str; 3] {
         match self {
-            Self::Mean => ["N", "D", "V"],
+            Self::Mean | Self::Ending => ["N", "D", "V"],
             Self::Transform => ["N_s", "D_s", "W"],
             Self::LongRun => ["N1", "D1", "U"],
         }
@@ -125,68 +132,86 @@ impl Cofactors {
     }
 }
 
-/// Solves `equations` in general rows with no coupled side. `name` joins a stem and a row's subscript.
+/// `name` for the first moment, and with the order after it for a higher one.
+pub(crate) fn of_order(name: String, order: usize) -> String {
+    if order == 1 { name } else { format!("{name}_{order}") }
+}
+
+fn too_long() -> Error {
+    Cause::TooLarge.error("the model has too many regeneration points for the papers' form")
+}
+
+/// The weight of each row's right side in the unknown `wanted`, and the determinant that divides them.
+fn by_cramer(rows: Vec<Vec<(usize, Expr)>>, wanted: usize) -> Result<(Vec<Expr>, Expr)> {
+    let size = rows.len();
+    let gains = rows.iter().flatten().filter(|it| !it.1.is_rational());
+    let without_gains = gains.map(|it| (it.1, Expr::zero())).collect();
+    let unit = |own: usize| {
+        (0..size).map(|row| i64::from(row == own).into()).collect::<Vec<Expr>>().into()
+    };
+    let units = Equations { rows: Rows::General(rows), wanted, sides: (0..size).map(unit).collect() };
+    let Solution { numerators, denominator } =
+        units.by_determinants(&Symbolic::default(), WIDEST_EXPANSION).ok_or_else(too_long)?;
+    // An expansion may take the rows in any order, and the determinant is to start with 1.
+    let is_turned = denominator.substitute_all(&without_gains) == Expr::from(-1);
+    let sign = Expr::from(if is_turned { -1 } else { 1 });
+    Ok((numerators.into_iter().map(|it| sign * it).collect(), sign * denominator))
+}
+
+/// Solves `equations` in general rows. `name` joins a stem and a row's subscript.
 pub(crate) fn solve(
     equations: &Equations<Expr>,
     purpose: Purpose,
     name: &dyn Fn(&str, usize) -> String,
 ) -> Result<Solution<Expr>> {
     let (size, [above, below, stem]) = (equations.size(), purpose.names());
-    let too_long =
-        || Cause::TooLarge.error("the model has too many regeneration points for the papers' form");
     let (Rows::General(rows), true) = (&equations.rows, size <= MOST_POINTS) else {
         return Err(too_long());
     };
-    let unit = |own: usize| {
-        (0..size).map(|row| i64::from(row == own).into()).collect::<Vec<Expr>>().into()
-    };
-    let units = Equations {
-        rows: equations.rows.clone(),
-        wanted: equations.wanted,
-        sides: (0..size).map(unit).collect(),
-    };
-    let minors =
-        units.by_determinants(&Symbolic::default(), WIDEST_EXPANSION).ok_or_else(too_long)?;
-    // An expansion may take the rows in any order, and the determinant is to start with 1.
-    let gains =
-        rows.iter().flatten().filter(|it| !it.1.is_rational()).map(|it| (it.1, Expr::zero()));
-    let sign = if minors.denominator.substitute_all(&gains.collect()) == Expr::from(-1) {
-        -Expr::one()
-    } else {
-        Expr::one()
-    };
-    let mut cofactors = Cofactors::new(
-        rows,
-        minors.numerators.iter().map(|&it| sign * it).collect(),
-        equations.wanted,
-    );
+    let (minors, determinant) = by_cramer(rows.clone(), equations.wanted)?;
+    let mut cofactors = Cofactors::new(rows, minors.clone(), equations.wanted);
     // A start that is never entered again has the determinant as its cofactor.
     let is_left_for_good =
         purpose != Purpose::LongRun && cofactors.inflows[equations.wanted].is_empty();
-    let whole = labelled(sign * minors.denominator, below, Quantity::Side);
-    cofactors.weights[equations.wanted] =
-        Some(whole).filter(|_| is_left_for_good && term_count(minors.denominator) > 2);
+    cofactors.weights[equations.wanted] = Some(labelled(determinant, below, Quantity::Side))
+        .filter(|_| is_left_for_good && term_count(determinant) > 2);
     let weights: Vec<Expr> =
         (0..size).map(|row| cofactors.weight(row, &|row| name(stem, row))).collect();
-    let side = |side: &sojourn_mason::RightSide<Expr>| {
-        let earning = (0..size)
-            .filter(|&row| !side.constants[row].is_zero() && !minors.numerators[row].is_zero());
-        let sum: Expr = earning.map(|row| weights[row] * side.constants[row]).sum();
-        let is_length = purpose == Purpose::LongRun
-            && equations.sides.last().is_some_and(|it| it.constants == side.constants);
-        if sum.is_zero() {
-            sum
-        } else {
-            labelled(sum, if is_length { below } else { above }, Quantity::Side)
-        }
-    };
-    let numerators = equations.sides.iter().map(side).collect();
     let returns =
         cofactors.inflows[equations.wanted].iter().map(|&(from, gain)| weights[from] * gain);
-    let determinant =
-        match !is_left_for_good && term_count(minors.denominator) > LONGEST_DETERMINANT {
-            true => weights[equations.wanted] - returns.sum(),
-            false => sign * minors.denominator,
+    let determinant = match !is_left_for_good && term_count(determinant) > LONGEST_DETERMINANT {
+        true => weights[equations.wanted] - returns.sum(),
+        false => determinant,
+    };
+    let denominator = labelled(determinant, below, Quantity::Side);
+
+    let (mut numerators, mut solutions) = (Vec::new(), Vec::<Vec<Expr>>::new());
+    for (index, side) in equations.sides.iter().enumerate() {
+        let mut constants = side.constants.clone();
+        for it in &side.couplings {
+            constants[it.row] = constants[it.row] + it.weight * solutions[it.side][it.node];
+        }
+        let earning = (0..size).filter(|&row| !constants[row].is_zero() && !minors[row].is_zero());
+        let sum: Expr = earning.map(|row| weights[row] * constants[row]).sum();
+        let is_length = purpose == Purpose::LongRun
+            && equations.sides.last().is_some_and(|it| it.constants == constants);
+        let own_name = match side.couplings.is_empty() {
+            true => if is_length { below } else { above }.to_owned(),
+            false => format!("{above}{}", index + 1),
         };
-    Ok(Solution { numerators, denominator: labelled(determinant, below, Quantity::Side) })
+        let numerator = if sum.is_zero() { sum } else { labelled(sum, &own_name, Quantity::Side) };
+        numerators.push(numerator);
+        if equations.sides[index + 1..].iter().any(|it| !it.couplings.is_empty()) {
+            let from_point = |row: usize, value: Expr| match purpose {
+                Purpose::Ending => named(value, &name("P", row), Quantity::EndingProbability),
+                _ => named(value, &of_order(name("T", row), index + 1), Quantity::PassageMoment),
+            };
+            let mut known = vec![None; size];
+            known[equations.wanted] = Some(from_point(equations.wanted, numerator / denominator));
+            let determinants = &[denominator, weights[equations.wanted]];
+            let unknowns = Unknowns { rows, constants: &constants, known, determinants };
+            solutions.push(unknowns.solve(from_point)?);
+        }
+    }
+    Ok(Solution { numerators, denominator })
 }
