@@ -1,8 +1,8 @@
 //! Declarations of FLINT, Arb and `shim.c`.
 //!
 //! FLINT's structs hold no pointer to themselves, so Rust may move them; `shim.c` asserts their
-//! sizes. An output must be initialised. No call passes one object as both output and input, and
-//! the shim's functions that write only a part of a ball need an output that is zero.
+//! sizes. An output must be initialised. Only a polynomial's arithmetic has one object as both output
+//! and input, and the shim's functions that write only a part of a ball need an output that is zero.
 
 use std::ffi::{c_char, c_int, c_void};
 
@@ -18,7 +18,36 @@ macro_rules! opaque {
     )*};
 }
 
-opaque!(Fmpq: 2, Arf: 4, Acb: 12, Mpoly: 5);
+opaque!(Arf: 4, Acb: 12, Mpoly: 5);
+
+/// The words of a numerator and of a denominator.
+#[repr(C)]
+pub struct Fmpq([u64; 2]);
+
+impl Fmpq {
+    /// FLINT keeps an integer up to this size in its word, and a pointer for any other.
+    const LARGEST_SMALL: u64 = (1 << 62) - 1;
+
+    /// The whole number `value`, if it needs no memory of its own.
+    #[inline]
+    pub fn small(value: i64) -> Option<Self> {
+        (value.unsigned_abs() <= Self::LARGEST_SMALL).then_some(Self([value as u64, 1]))
+    }
+
+    /// The numerator and the denominator, if this owns no memory. Most numbers in a formula are
+    /// such, and a call of FLINT would cost more than the work on them.
+    #[inline]
+    pub fn as_small(&self) -> Option<[i64; 2]> {
+        let words = self.0.map(|word| word as i64);
+        words.iter().all(|word| word.unsigned_abs() <= Self::LARGEST_SMALL).then_some(words)
+    }
+
+    /// A copy, if this owns no memory.
+    #[inline]
+    pub fn copied(&self) -> Option<Self> {
+        self.as_small().map(|_| Self(self.0))
+    }
+}
 
 pub type Fmpz = c_void;
 pub type Context = c_void;
@@ -45,7 +74,7 @@ unsafe extern "C" {
     pub fn sj_denominator(x: Q) -> *mut Fmpz;
     pub fn sj_fmpq_get_si(out: *mut i64, x: Q) -> c_int;
     pub fn sj_fmpq_hash(x: Q) -> u64;
-    pub fn fmpq_init(x: *mut Fmpq);
+
     pub fn fmpq_clear(x: *mut Fmpq);
     pub fn fmpq_set(z: *mut Fmpq, x: Q);
     pub fn fmpq_neg(z: *mut Fmpq, x: Q);
@@ -58,7 +87,7 @@ unsafe extern "C" {
     pub fn fmpq_sgn(x: Q) -> c_int;
     pub fn fmpq_cmp(x: Q, y: Q) -> c_int;
     pub fn fmpq_equal(x: Q, y: Q) -> c_int;
-    pub fn fmpq_is_one(x: Q) -> c_int;
+
     pub fn fmpq_height_bits(x: Q) -> u64;
     pub fn fmpq_get_str(buffer: *mut c_char, base: c_int, x: Q) -> *mut c_char;
 

@@ -264,7 +264,15 @@ impl Polynomial {
 }
 
 macro_rules! operator {
-    ($($trait:ident $method:ident $function:ident),*) => {$(
+    ($($trait:ident $method:ident $assign:ident $in_place:ident $function:ident),*) => {$(
+        impl ops::$assign<&Polynomial> for Polynomial {
+            fn $in_place(&mut self, other: &Self) {
+                let (context, own) = (self.context_with(other), &raw mut self.raw);
+                // SAFETY: both are initialised and of one ring, and FLINT lets the result be an operand.
+                unsafe { ffi::$function(own, own, &other.raw, context) }
+            }
+        }
+
         impl ops::$trait for &Polynomial {
             type Output = Polynomial;
 
@@ -277,7 +285,11 @@ macro_rules! operator {
     )*};
 }
 
-operator!(Add add fmpz_mpoly_add, Sub sub fmpz_mpoly_sub, Mul mul fmpz_mpoly_mul);
+operator!(
+    Add add AddAssign add_assign fmpz_mpoly_add,
+    Sub sub SubAssign sub_assign fmpz_mpoly_sub,
+    Mul mul MulAssign mul_assign fmpz_mpoly_mul
+);
 
 impl ops::Neg for &Polynomial {
     type Output = Polynomial;

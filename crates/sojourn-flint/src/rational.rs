@@ -24,9 +24,7 @@ pub struct Rational(pub(crate) ffi::Fmpq);
 impl Rational {
     /// Zero, then whatever `write` makes of it.
     pub(crate) fn with(write: impl FnOnce(*mut ffi::Fmpq)) -> Self {
-        let mut number = Self(ffi::Fmpq::UNSET);
-        // SAFETY: `init` only writes.
-        unsafe { ffi::fmpq_init(&mut number.0) };
+        let mut number = Self::from(0);
         write(&mut number.0);
         number
     }
@@ -80,20 +78,25 @@ impl Rational {
     }
 
     /// How the number compares with zero.
+    #[inline]
     pub fn sign(&self) -> Ordering {
+        if let Some([numerator, _]) = self.0.as_small() {
+            return numerator.cmp(&0);
+        }
         // SAFETY: reads an initialised number.
         unsafe { ffi::fmpq_sgn(&self.0) }.cmp(&0)
     }
 
     /// Whether this is 0.
+    #[inline]
     pub fn is_zero(&self) -> bool {
         self.sign().is_eq()
     }
 
     /// Whether this is 1.
+    #[inline]
     pub fn is_one(&self) -> bool {
-        // SAFETY: reads an initialised number.
-        unsafe { ffi::fmpq_is_one(&self.0) != 0 }
+        self.0.as_small() == Some([1, 1])
     }
 
     /// Whether the denominator is 1.
@@ -166,18 +169,27 @@ impl Rational {
 }
 
 impl From<i64> for Rational {
+    #[inline]
     fn from(value: i64) -> Self {
+        if let Some(small) = ffi::Fmpq::small(value) {
+            return Self(small);
+        }
         // SAFETY: writes an initialised integer.
         Self::integer_with(|z| unsafe { ffi::fmpz_set_si(z, value) })
     }
 }
 
 macro_rules! operator {
-    ($($trait:ident $method:ident $function:ident),*) => {$(
+    ($($trait:ident $method:ident $checked:ident $function:ident),*) => {$(
         impl ops::$trait for &Rational {
             type Output = Rational;
 
             fn $method(self, other: Self) -> Rational {
+                if let (Some([a, 1]), Some([b, 1])) = (self.0.as_small(), other.0.as_small())
+                    && let Some(whole) = a.$checked(b)
+                {
+                    return whole.into();
+                }
                 // SAFETY: all three numbers are initialised.
                 Rational::with(|z| unsafe { ffi::$function(z, &self.0, &other.0) })
             }
@@ -185,7 +197,7 @@ macro_rules! operator {
     )*};
 }
 
-operator!(Add add fmpq_add, Sub sub fmpq_sub, Mul mul fmpq_mul);
+operator!(Add add checked_add fmpq_add, Sub sub checked_sub fmpq_sub, Mul mul checked_mul fmpq_mul);
 
 impl ops::Neg for &Rational {
     type Output = Rational;
@@ -197,21 +209,32 @@ impl ops::Neg for &Rational {
 }
 
 impl Clone for Rational {
+    #[inline]
     fn clone(&self) -> Self {
+        if let Some(copy) = self.0.copied() {
+            return Self(copy);
+        }
         // SAFETY: both numbers are initialised.
         Self::with(|z| unsafe { ffi::fmpq_set(z, &self.0) })
     }
 }
 
 impl Drop for Rational {
+    #[inline]
     fn drop(&mut self) {
-        // SAFETY: initialised in `with`, and never used again.
-        unsafe { ffi::fmpq_clear(&mut self.0) }
+        if self.0.as_small().is_none() {
+            // SAFETY: initialised when it was made, and never used again.
+            unsafe { ffi::fmpq_clear(&mut self.0) }
+        }
     }
 }
 
 impl PartialEq for Rational {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
+        if let Some(words) = self.0.as_small() {
+            return other.0.as_small() == Some(words);
+        }
         // SAFETY: reads initialised numbers.
         unsafe { ffi::fmpq_equal(&self.0, &other.0) != 0 }
     }

@@ -1,5 +1,7 @@
 /* What Rust cannot call directly: macros, struct fields, and loops over FLINT's vectors. */
 
+#include <stddef.h>
+
 #include <flint/flint.h>
 #if __FLINT_RELEASE < 20900
 #error "FLINT 2.9 or later is needed"
@@ -25,9 +27,10 @@
 typedef int sj_arb_is_separate; /* build.rs looks for this name */
 #endif
 
-/* Rust holds these structs as opaque words, and needs only their sizes. */
+/* Rust holds these structs as opaque words, and reads only those of a small fmpq. */
 _Static_assert(sizeof(slong) == 8, "a 64-bit target");
-_Static_assert(sizeof(fmpq) == 2 * 8, "size of fmpq");
+_Static_assert(sizeof(fmpq) == 2 * 8 && offsetof(fmpq, den) == 8, "layout of fmpq");
+_Static_assert(COEFF_MAX == (WORD(1) << 62) - 1 && COEFF_MIN == -COEFF_MAX, "range of a small fmpz");
 _Static_assert(sizeof(arf_struct) == 4 * 8, "size of arf");
 _Static_assert(sizeof(acb_struct) == 12 * 8, "size of acb");
 _Static_assert(sizeof(fmpz_mpoly_struct) <= 5 * 8, "size of fmpz_mpoly");

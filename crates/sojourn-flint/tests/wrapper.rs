@@ -100,3 +100,35 @@ fn huge_degrees_are_refused_before_they_exhaust_memory() {
     assert!(huge.at(0, 1).unwrap() == -&one && power.gcd(&huge).unwrap().0 == one);
     assert!(power.factor().unwrap().1 == [(x, 1 << 50)]);
 }
+
+#[test]
+fn whole_numbers_cross_the_size_of_a_word() {
+    let edges =
+        [0, 1, 1 << 31, (1 << 62) - 1, 1 << 62, i64::MAX].into_iter().flat_map(|it| [it, -it]);
+    for a in edges.clone().chain([i64::MIN]) {
+        for b in edges.clone() {
+            let (x, y, wide) = (Rational::from(a), Rational::from(b), i128::from);
+            let found = [&x + &y, &x - &y, &x * &y].map(|it| it.clone().to_string());
+            assert_eq!(
+                found,
+                [wide(a) + wide(b), wide(a) - wide(b), wide(a) * wide(b)].map(|it| it.to_string())
+            );
+            assert_eq!((x == y, &(&x + &y) - &y == x), (a == b, true));
+            assert_eq!((x.sign(), x.is_one()), (a.cmp(&0), a == 1));
+        }
+    }
+}
+
+#[test]
+fn polynomials_change_in_place_as_they_do_anew() {
+    let ring = PolynomialRing::new(2);
+    let (x, big) = (ring.variable(0), ring.constant(&number("1e40")));
+    let long = &(&x * &x) + &(&big * &ring.variable(1));
+    for other in [x, big, long.clone(), -&long] {
+        let [mut sum, mut rest, mut product] = [(); 3].map(|()| long.clone());
+        sum += &other;
+        rest -= &other;
+        product *= &other;
+        assert!(sum == &long + &other && rest == &long - &other && product == &long * &other);
+    }
+}

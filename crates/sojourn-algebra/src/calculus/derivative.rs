@@ -42,8 +42,9 @@ fn of_integral(integrand: Expr, upper: Expr, law: Option<Law>, variable: Expr) -
     if !upper.depends_on(variable) {
         return Some(inner.integral(upper, law));
     }
-    let density =
-        law.map_or(Some(Expr::one()), |law| keeps_density(law, variable).then(|| law.density(upper)))?;
+    let density = law.map_or(Some(Expr::one()), |law| {
+        keeps_density(law, variable).then(|| law.density(upper))
+    })?;
     let at_end = integrand.substitute(Expr::time(), upper) * density * upper.derivative(variable);
     Some(at_end + inner.integral(upper, law))
 }

@@ -1,9 +1,9 @@
 //! Factored forms, and the normal form that they give an expression.
 
-use super::orientation::TypicalPoint;
 use sojourn_flint::{Polynomial, Rational};
 
 use super::field::{Budget, FunctionField, Ratio};
+use super::orientation::TypicalPoint;
 use crate::Remembered;
 use crate::expr::{Expr, Node};
 

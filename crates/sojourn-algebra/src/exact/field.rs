@@ -2,13 +2,14 @@
 //! runs out, so the size of each operation is bounded before it starts.
 
 use itertools::Itertools;
+mod conversion;
+
 use std::cell::{Cell, OnceCell};
-use std::rc::Rc;
 
 use sojourn_flint::{Polynomial, PolynomialRing, Rational};
 
+use crate::expr::Expr;
 use crate::expr::walk::post_order;
-use crate::expr::{Expr, ExprMap, Node};
 
 /// Every term stores an exponent for every variable.
 const MOST_VARIABLES: usize = 2000;
@@ -177,73 +178,6 @@ impl FunctionField {
         })
     }
 
-    fn convert(&self, expr: Expr) -> Option<Ratio> {
-        let order = post_order(&[expr], Expr::is_arithmetic);
-        let indices: ExprMap<usize> = self.variables.iter().copied().zip(0..).collect();
-        // Each value is dropped after its last use, since together they may not fit in memory.
-        let mut uses = ExprMap::<usize>::default();
-        for part in order.iter().filter(|part| part.is_arithmetic()) {
-            part.node().operands().for_each(|operand| *uses.entry(operand).or_default() += 1);
-        }
-        // A weight goes into a product that nothing else uses, where it meets the shortest factors first.
-        let mut weights = ExprMap::<Rational>::default();
-        for part in &order {
-            if let Node::Sum(terms) = &*part.node() {
-                let is_alone =
-                    |term: &Expr| uses[term] == 1 && matches!(&*term.node(), Node::Product(_));
-                weights
-                    .extend(terms.iter().filter(|it| !it.1.is_one() && is_alone(&it.0)).cloned());
-            }
-        }
-        let mut values = ExprMap::<Rc<Ratio>>::default();
-        for part in order {
-            let mut take = |operand: Expr| {
-                let left = uses.get_mut(&operand)?;
-                *left -= 1;
-                if *left == 0 { values.remove(&operand) } else { values.get(&operand).cloned() }
-            };
-            let value = match &*part.node() {
-                Node::Number(number) => self.constant(number).into(),
-                Node::Sum(terms) => {
-                    let terms = terms.iter().map(|(term, weight)| {
-                        if weights.contains_key(term) {
-                            take(*term)
-                        } else {
-                            self.scale(take(*term)?, weight)
-                        }
-                    });
-                    balanced(terms.collect::<Option<_>>()?, |a, b| self.add(a, b))?
-                }
-                Node::Product(factors) => {
-                    let factors =
-                        factors.iter().map(|&(base, exponent)| self.pow(take(base)?, exponent));
-                    let weight =
-                        weights.get(&part).map(|weight| Some(self.constant(weight).into()));
-                    let mut factors: Vec<Rc<Ratio>> =
-                        weight.into_iter().chain(factors).collect::<Option<_>>()?;
-                    factors.sort_by_key(|factor| factor.terms());
-                    balanced(factors, |a, b| self.mul(a, b))?
-                }
-                _ => Ratio::from(self.ring.variable(indices[&part])).into(),
-            };
-            values.insert(part, value);
-        }
-        values.remove(&expr).map(Rc::unwrap_or_clone)
-    }
-
-    fn scale(&self, ratio: Rc<Ratio>, weight: &Rational) -> Option<Rc<Ratio>> {
-        if weight.is_one() {
-            Some(ratio)
-        } else if (-weight).is_one() {
-            Some(Rc::new(Ratio {
-                numerator: -&ratio.numerator,
-                denominator: ratio.denominator.clone(),
-            }))
-        } else {
-            self.mul(&ratio, &self.constant(weight)).map(Rc::new)
-        }
-    }
-
     /// Machine words in one term whose coefficient has `bits` bits.
     fn words(&self, bits: usize) -> usize {
         1 + self.variables.len() / 8 + bits / 64
@@ -251,6 +185,10 @@ impl FunctionField {
 
     /// The product of two polynomials.
     pub fn multiply(&self, a: &Polynomial, b: &Polynomial) -> Option<Polynomial> {
+        self.afford_product(a, b).map(|()| a * b)
+    }
+
+    fn afford_product(&self, a: &Polynomial, b: &Polynomial) -> Option<()> {
         let pairs = a.len().saturating_mul(b.len());
         let words = self.words(a.bits() + b.bits());
         let mut terms = pairs;
@@ -268,8 +206,7 @@ impl FunctionField {
         {
             return None;
         }
-        self.spend(pairs.saturating_mul(words.div_ceil(4)).saturating_add(2))?;
-        Some(a * b)
+        self.spend(pairs.saturating_mul(words.div_ceil(4)).saturating_add(2))
     }
 
     /// The greatest common divisor and the two cofactors.
@@ -303,8 +240,12 @@ impl FunctionField {
         Some(Ratio { numerator, denominator })
     }
 
+    fn afford_sum(&self, a: &Polynomial, b: &Polynomial) -> Option<()> {
+        self.spend(a.len() + b.len() + 2)
+    }
+
     fn plus(&self, a: &Polynomial, b: &Polynomial) -> Option<Polynomial> {
-        self.spend(a.len() + b.len() + 2)?;
+        self.afford_sum(a, b)?;
         Some(a + b).filter(|sum| sum.len() <= self.most_terms)
     }
 
@@ -349,30 +290,6 @@ impl FunctionField {
         })
     }
 
-    fn pow(&self, base: Rc<Ratio>, exponent: i64) -> Option<Rc<Ratio>> {
-        if exponent == 1 {
-            return Some(base);
-        }
-        let Ratio { mut numerator, mut denominator } = Rc::unwrap_or_clone(base);
-        if exponent < 0 {
-            std::mem::swap(&mut numerator, &mut denominator);
-        }
-        let power = |base: Polynomial| {
-            let count = exponent.unsigned_abs();
-            if count == 1 {
-                return Some(base);
-            }
-            (0..count.checked_ilog2()?).rev().try_fold(base.clone(), |power, bit| {
-                let square = self.multiply(&power, &power)?;
-                if count >> bit & 1 == 1 { self.multiply(&square, &base) } else { Some(square) }
-            })
-        };
-        if denominator.is_empty() || exponent.unsigned_abs() > u32::MAX.into() {
-            return None;
-        }
-        Some(Ratio { numerator: power(numerator)?, denominator: power(denominator)? }.into())
-    }
-
     /// The polynomial as a sum of monomials.
     pub fn to_expr(&self, polynomial: &Polynomial) -> Expr {
         let mut terms = Vec::with_capacity(polynomial.len());
@@ -396,22 +313,4 @@ fn total_degree(polynomial: &Polynomial) -> u64 {
         highest = highest.max(exponents.iter().fold(0, |total: u64, &e| total.saturating_add(e)));
     });
     highest.min(u64::MAX / 2)
-}
-
-/// Combines neighbours until one is left, so that operands stay of like size.
-fn balanced(
-    mut items: Vec<Rc<Ratio>>,
-    combine: impl Fn(&Ratio, &Ratio) -> Option<Ratio>,
-) -> Option<Rc<Ratio>> {
-    while items.len() > 1 {
-        let (mut rest, mut next) = (items.into_iter(), Vec::new());
-        while let Some(first) = rest.next() {
-            next.push(match rest.next() {
-                Some(second) => combine(&first, &second)?.into(),
-                None => first,
-            });
-        }
-        items = next;
-    }
-    items.pop()
 }

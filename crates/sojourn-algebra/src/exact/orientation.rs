@@ -97,19 +97,21 @@ impl TypicalPoint {
 
     /// Whether `sum` reads better turned round. Where all its terms have one sign, that decides.
     pub fn is_negative(&mut self, sum: Expr) -> bool {
-        let signs = sum.terms().into_iter().map(|term| term.coefficient().sign().is_lt());
+        let Node::Sum(terms) = &*sum.node() else { return sum.coefficient().sign().is_lt() };
+        let signs = terms.iter().map(|(_, weight)| weight.sign().is_lt());
         itertools::Itertools::all_equal_value(&mut signs.into_iter())
             .unwrap_or_else(|_| self.value(sum) < 0.0)
     }
 
     /// `product` with each bracket for which `wanted` holds turned round.
     fn turned(product: Expr, mut wanted: impl FnMut(Expr, i64) -> bool) -> Expr {
-        let turn = |(base, exponent): (Expr, i64)| match base.is_sum() && wanted(base, exponent) {
-            true => (-(Expr::zero() - base), exponent),
-            false => (base, exponent),
-        };
-        Expr::monomial(product.factors().into_iter().map(turn).collect::<Vec<_>>())
-            .scale(&product.coefficient())
+        let (mut factors, mut is_turned) = (product.factors(), false);
+        for (base, exponent) in &mut factors {
+            if base.is_sum() && wanted(*base, *exponent) {
+                (*base, is_turned) = (-(Expr::zero() - *base), true);
+            }
+        }
+        if is_turned { Expr::monomial(factors).scale(&product.coefficient()) } else { product }
     }
 
     /// `term` with its minus put into a difference of two symbols, if it has both: (b − a)·x for −(a − b)·x.
@@ -141,11 +143,19 @@ impl TypicalPoint {
                 .sum(),
             _ => part,
         });
-        let oriented = oriented.rearranged(Expr::is_arithmetic, |part| match part.is_sum() {
-            true if part.terms().into_iter().any(|term| Self::without_minus(term) != term) => {
-                part.terms().into_iter().map(Self::without_minus).sum()
+        let has_minus_product = |part: Expr| match &*part.node() {
+            Node::Sum(terms) => terms.iter().any(|(term, weight)| {
+                weight.sign().is_lt() && term.node().operands().any(Expr::is_sum)
+            }),
+            _ => false,
+        };
+        let oriented = oriented.rearranged(Expr::is_arithmetic, |part| {
+            match part.is_sum() && has_minus_product(part) {
+                true if part.terms().into_iter().any(|term| Self::without_minus(term) != term) => {
+                    part.terms().into_iter().map(Self::without_minus).sum()
+                }
+                _ => part,
             }
-            _ => part,
         });
         // A leading minus goes into a bracket whose sign is open anyway.
         let mut minus = oriented.coefficient().sign().is_lt() && !oriented.is_sum();

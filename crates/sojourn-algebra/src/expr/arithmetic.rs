@@ -4,6 +4,7 @@ use std::{iter, ops};
 
 use sojourn_flint::Rational;
 
+use super::table::Traits;
 use super::{Expr, Function, Node};
 
 /// Exponents stay far from overflow; a larger power is kept as an atom.
@@ -24,7 +25,11 @@ fn collect<W>(mut items: Vec<(Expr, W)>, merge: impl Fn(&mut W, &W)) -> Vec<(Exp
 
 impl Expr {
     /// The rational coefficient, if it is not 1, and what it multiplies.
+    #[inline]
     pub fn split_coefficient(self) -> (Option<Rational>, Expr) {
+        if self.is_sum() || !(self.is_arithmetic() || self.is_rational()) {
+            return (None, self);
+        }
         match &*self.node() {
             Node::Number(number) => (Some(number.clone()), Expr::one()),
             Node::Sum(terms) if terms.len() == 1 => (Some(terms[0].1.clone()), terms[0].0),
@@ -57,8 +62,9 @@ impl Expr {
     }
 
     /// Whether this is a sum of two terms or more.
+    #[inline]
     pub fn is_sum(self) -> bool {
-        matches!(&*self.node(), Node::Sum(terms) if terms.len() > 1)
+        self.traits.has(Traits::SUM)
     }
 
     /// This times a number. A sum keeps its brackets.
@@ -86,9 +92,17 @@ impl Expr {
         let mut terms = Vec::with_capacity(pending.len());
         loop {
             while let Some((part, weight)) = pending.pop() {
+                if part.is_undefined() {
+                    return part;
+                } else if !part.is_arithmetic() && !part.is_rational() {
+                    terms.push((part, weight));
+                    continue;
+                }
                 match &*part.node() {
-                    Node::Call(Function::Undefined, _) => return part,
                     Node::Number(number) => terms.push((Expr::one(), number * &weight)),
+                    Node::Sum(inner) if inner.len() > 1 && weight.is_one() => {
+                        terms.extend_from_slice(inner)
+                    }
                     Node::Sum(inner) if inner.len() == 1 || weight.abs().is_one() => {
                         pending.extend(inner.iter().map(|(term, own)| (*term, own * &weight)));
                     }
@@ -115,7 +129,7 @@ impl Expr {
     /// The product of each expression to its power.
     pub fn monomial(parts: impl IntoIterator<Item = (Expr, i64)>) -> Expr {
         let mut pending: Vec<(Expr, i64)> = parts.into_iter().collect();
-        let (mut coefficient, mut factors) = (Rational::from(1), Vec::new());
+        let (mut coefficient, mut factors) = (Rational::from(1), Vec::with_capacity(pending.len()));
         let huge =
             |base: Expr, exponent: i64| (Expr::atom(Function::Power, &[base, exponent.into()]), 1);
         loop {

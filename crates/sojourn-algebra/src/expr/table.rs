@@ -28,11 +28,14 @@ impl Traits {
     pub const MAY_HAVE_CORNER: u8 = 16;
     pub const HAS_S: u8 = 32;
     pub const HAS_TIME: u8 = 64;
+    /// Of two terms or more.
+    pub const SUM: u8 = 128;
 
     fn of(node: &Node, free: u64) -> Self {
         let kind = match node {
             Node::Number(_) => Self::NUMBER,
             Node::Symbol(_) => 0,
+            Node::Sum(terms) if terms.len() > 1 => Self::ARITHMETIC | Self::SUM,
             Node::Sum(_) | Node::Product(_) => Self::ARITHMETIC,
             Node::Call(..) => Self::ATOM,
         };
@@ -67,7 +70,9 @@ pub(super) enum Common {
     Undefined,
 }
 
-fn common_nodes() -> [Node; 6] {
+const COMMON: usize = Common::Undefined as usize + 1;
+
+fn common_nodes() -> [Node; COMMON] {
     let bare = |function| Node::Call(function, Box::default());
     [
         Node::Number(0.into()),
@@ -82,12 +87,13 @@ fn common_nodes() -> [Node; 6] {
 impl Common {
     #[inline]
     pub fn expr(self) -> Expr {
-        static HANDLES: LazyLock<Vec<Expr>> = LazyLock::new(|| {
-            let handle = |(node, index): (Node, u32)| {
-                let traits = Traits::of(&node, node.free());
-                Expr { hash: hash_of(&node), index, owner: Owner::EVERY, traits }
-            };
-            common_nodes().into_iter().zip(0..).map(handle).collect()
+        static HANDLES: LazyLock<[Expr; COMMON]> = LazyLock::new(|| {
+            let nodes = common_nodes();
+            std::array::from_fn(|index| {
+                let (node, index) = (&nodes[index], index as u32);
+                let traits = Traits::of(node, node.free());
+                Expr { hash: hash_of(node), index, owner: Owner::EVERY, traits }
+            })
         });
         HANDLES[self as usize]
     }
@@ -149,12 +155,20 @@ impl Expr {
     /// The expression with this node, which must keep the rules that [`Node`] states.
     pub(crate) fn intern(node: Node) -> Self {
         progress::checkpoint();
-        let (store, hash, free) = (hold(), hash_of(&node), node.free());
-        let (Nodes { entries, handles }, traits) = (&store.nodes, Traits::of(&node, free));
-        let mut table = handles[shard_of(hash)].lock().unwrap_or_else(PoisonError::into_inner);
-        let is_same =
-            |known: &Expr| known.hash == hash && entries[known.index as usize].node == node;
-        if let Some(&known) = table.find(hash, is_same) {
+        let (store, hash) = (hold(), hash_of(&node));
+        let Nodes { entries, handles } = &store.nodes;
+        let shard = || handles[shard_of(hash)].lock().unwrap_or_else(PoisonError::into_inner);
+        let is_same = |known: &Expr, node: &Node| {
+            known.hash == hash && entries[known.index as usize].node == *node
+        };
+        // Most nodes are known, and what is free in a new one is found with no lock held.
+        if let Some(&known) = shard().find(hash, |known| is_same(known, &node)) {
+            return known;
+        }
+        let free = node.free();
+        let traits = Traits::of(&node, free);
+        let mut table = shard();
+        if let Some(&known) = table.find(hash, |known| is_same(known, &node)) {
             return known;
         }
         // Memory runs out long before the indices do: a node takes over 60 bytes.

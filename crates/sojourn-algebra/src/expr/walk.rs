@@ -1,24 +1,30 @@
 //! Visiting and rewriting expressions. Nothing here recurses, since an expression may be very deep.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{Expr, ExprMap, FREE_S, FREE_TIME, Function, Node};
 use crate::expr::law::LawKind;
 
+/// Most walks meet no more parts, and so need not grow their tables.
+const USUAL_PARTS: usize = 28;
+
 /// The nodes under `roots`, each once and after its operands. A node for which `open` is false is
 /// listed without what is under it.
 pub fn post_order(roots: &[Expr], mut open: impl FnMut(Expr) -> bool) -> Vec<Expr> {
-    let (mut order, mut seen) = (Vec::new(), FxHashSet::default());
-    let mut stack: Vec<(Expr, bool)> = roots.iter().rev().map(|&root| (root, false)).collect();
+    let mut seen = FxHashSet::with_capacity_and_hasher(USUAL_PARTS, FxBuildHasher);
+    let (mut order, mut stack) = (Vec::with_capacity(USUAL_PARTS), Vec::with_capacity(USUAL_PARTS));
+    stack.extend(roots.iter().rev().map(|&root| (root, false)));
     while let Some((expr, finished)) = stack.pop() {
         if finished {
             order.push(expr);
         } else if seen.insert(expr) {
-            stack.push((expr, true));
-            if open(expr) {
+            if open(expr) && (expr.is_arithmetic() || expr.is_atom()) {
+                stack.push((expr, true));
                 let node = expr.node();
                 let unseen = node.operands().filter(|operand| !seen.contains(operand));
                 stack.extend(unseen.map(|operand| (operand, false)));
+            } else {
+                order.push(expr);
             }
         }
     }
@@ -43,10 +49,12 @@ impl Expr {
         call: impl FnOnce(Function, &[Expr]) -> Expr,
     ) -> Expr {
         let node = self.node();
-        let operands: Vec<Expr> = node.operands().map(&mut new).collect();
-        if operands.iter().copied().eq(node.operands()) {
+        let mut changes = node.operands().map(|old| (old, new(old))).enumerate();
+        let Some((same, (_, first))) = changes.find(|(_, (old, new))| old != new) else {
             return self;
-        }
+        };
+        let changed = [first].into_iter().chain(changes.map(|(_, (_, new))| new));
+        let operands: Vec<Expr> = node.operands().take(same).chain(changed).collect();
         match &*node {
             Node::Number(_) | Node::Symbol(_) => self,
             Node::Sum(terms) if terms.len() == 1 => operands[0].scale(&terms[0].1),
@@ -66,8 +74,9 @@ impl Expr {
         open: impl Fn(Expr) -> bool,
         mut replace: impl FnMut(Expr, &ExprMap<Expr>) -> Option<Expr>,
     ) -> Expr {
-        let mut done = ExprMap::default();
-        for part in post_order(&[self], &open) {
+        let order = post_order(&[self], &open);
+        let mut done = ExprMap::with_capacity_and_hasher(order.len(), FxBuildHasher);
+        for part in order {
             let rebuilt =
                 || if open(part) { part.with_operands(|x| done[&x], Expr::call) } else { part };
             let new = replace(part, &done).unwrap_or_else(rebuilt);

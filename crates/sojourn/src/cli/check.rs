@@ -22,7 +22,6 @@ enum Format {
     Json,
 }
 
-/// Prove or refute the claims in models, or a formula of your own
 #[derive(Args)]
 #[command(after_help = AFTER_HELP)]
 #[command(group(ArgGroup::new("against").args(["equals", "simulate"]).multiple(true)))]

@@ -12,7 +12,6 @@ Examples:
   source <(sojourn completions bash)
   sojourn completions fish > ~/.config/fish/completions/sojourn.fish";
 
-/// Print a script with which a shell completes commands and options
 #[derive(Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct Completions {
@@ -24,7 +23,9 @@ impl Completions {
     pub fn run(self, terminal: &Terminal) -> Result<Holds> {
         // Only the script learns the names: the command has its own message for a wrong one.
         let names = PossibleValuesParser::new(Example::all().iter().map(Example::name));
-        let mut command = Cli::command().mut_subcommand("examples", |examples| {
+        let mut command = Cli::command();
+        command.build();
+        let mut command = command.mut_subcommand("examples", |examples| {
             examples.mut_arg("name", |name| name.value_parser(names))
         });
         // Written straight to a closed pipe, it would panic.

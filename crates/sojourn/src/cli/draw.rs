@@ -20,7 +20,6 @@ enum Graph {
     Flow,
 }
 
-/// Draw the state diagram or the flow graph
 #[derive(Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct Draw {

@@ -13,7 +13,6 @@ Examples:
   sojourn examples warm-standby > standby.json
   sojourn examples raid | sojourn solve - mttf --set p=1";
 
-/// List the built-in models, or print one to start from
 #[derive(Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct Examples {

@@ -13,7 +13,6 @@ enum Format {
     Json,
 }
 
-/// Show the derivation: states, branch gains, paths, loops and Mason's formula
 #[derive(Args)]
 #[command(after_help = "Example:\n  sojourn explain standby.json --format latex")]
 pub struct Explain {

@@ -44,19 +44,33 @@ Example:
 
 Exit codes: 0 done, 1 a claim fails, 2 bad input, 3 a limit is reached.";
 
+// Only the arguments of the command that is run are built.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
+    /// Derive formulas, or numbers once every symbol has a value
     Solve(solve::Solve),
+    /// Show the derivation: states, branch gains, paths, loops and Mason's formula
     Explain(explain::Explain),
+    /// Prove or refute the claims in models, or a formula of your own
     Check(check::Check),
+    /// Tabulate and plot queries over ranges of parameters
     Sweep(sweep::Sweep),
+    /// Rank the parameters by how much they move a result
     Sensitivity(sensitivity::Sensitivity),
+    /// Draw the state diagram or the flow graph
     Draw(draw::Draw),
+    /// Write the diagram, derivation, results, claims, tables and plots as one document
     Report(report::Report),
+    /// Find the value of a name at which a query is largest or smallest
     Optimize(optimize::Optimize),
+    /// Estimate measures by running the clocks, with confidence intervals
     Simulate(simulate::Simulate),
+    /// List the built-in models, or print one to start from
     Examples(examples::Examples),
+    /// Print the JSON Schema of models, with which an editor completes and checks them
     Schema(schema::Schema),
+    /// Print a script with which a shell completes commands and options
     Completions(completions::Completions),
 }
 

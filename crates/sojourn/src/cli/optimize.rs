@@ -19,7 +19,6 @@ enum Format {
     Json,
 }
 
-/// Find the value of a name at which a query is largest or smallest
 #[derive(Args)]
 #[command(after_help = AFTER_HELP, group(ArgGroup::new("goal").required(true)))]
 pub struct Optimize {

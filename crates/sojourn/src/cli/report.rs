@@ -14,7 +14,6 @@ Examples:
   sojourn report standby.json --output standby.html --query mttf --over lambda=0.1:1:0.1 \\
       --set nu=0.11 --set 'g=gamma(2.5, 3)'";
 
-/// Write the diagram, derivation, results, claims, tables and plots as one document
 #[derive(Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct Report {

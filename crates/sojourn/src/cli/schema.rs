@@ -10,7 +10,6 @@ const AFTER_HELP: &str = r#"Example:
 
 Then put "$schema": "model.schema.json" in a model in the same folder."#;
 
-/// Print the JSON Schema of models, with which an editor completes and checks them
 #[derive(Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct Schema {}

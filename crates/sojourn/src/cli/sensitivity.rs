@@ -21,7 +21,6 @@ enum Format {
     Json,
 }
 
-/// Rank the parameters by how much they move a result
 #[derive(Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct Sensitivity {

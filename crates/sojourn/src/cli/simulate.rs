@@ -44,7 +44,6 @@ impl SamplingFlags {
     }
 }
 
-/// Estimate measures by running the clocks, with confidence intervals
 #[derive(Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct Simulate {

@@ -51,7 +51,6 @@ fn formats() -> impl TypedValueParser<Value = Format> {
     PossibleValuesParser::new(Format::ALL.iter().map(value)).try_map(|name| name.parse())
 }
 
-/// Derive formulas, or numbers once every symbol has a value
 #[derive(Args)]
 #[command(after_help = after_help())]
 pub struct Solve {

@@ -48,7 +48,6 @@ impl From<ScaleFlag> for Scale {
     }
 }
 
-/// Tabulate and plot queries over ranges of parameters
 #[derive(Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct Sweep {
