@@ -1,12 +1,21 @@
 //! The papers' form: N/D in transition probabilities and mean sojourn times.
 
 use itertools::Itertools;
-use sojourn::{Example, Form, Model, Options, Solution};
+use sojourn::{Answer, Example, Form, Model, Options, Solution};
 
 fn solve(name: &str, queries: &[&str], form: Form) -> (Model, Solution) {
     let model = Example::named(name).unwrap().model().unwrap();
     let solution = model.solve(queries, &Options::new().form(form)).unwrap();
     (model, solution)
+}
+
+/// Reads `answer` back with its parts, and holds it against `query` as it is derived directly.
+#[track_caller]
+fn assert_holds(model: &Model, answer: &Answer, query: &str) {
+    let parts = answer.parts();
+    let options =
+        parts.iter().fold(Options::new(), |options, part| options.set(&part.name, &part.text));
+    assert!(model.check_formula(query, &answer.text(), &options).unwrap().holds(), "{query}");
 }
 
 #[test]
@@ -24,9 +33,7 @@ fn each_measure_is_one_name_over_another_and_has_its_value() {
         for side in text.split('/') {
             assert!(!parts.iter().find(|part| part.name == side).unwrap().text.contains('/'));
         }
-        let options =
-            parts.iter().fold(Options::new(), |options, part| options.set(&part.name, &part.text));
-        assert!(model.check_formula(query, &text, &options).unwrap().holds(), "{query}");
+        assert_holds(&model, answer, query);
     }
     assert_eq!(solution.to_text().matches("where").count(), 1);
     assert_eq!(solution.to_latex().matches("where").count(), 1);
@@ -106,4 +113,48 @@ fn integrals_that_a_fixed_time_cuts_are_joined() {
 fn a_sum_of_positive_terms_is_preferred_to_a_difference() {
     let text = solve("kamal-priority", &["mttf"], Form::Auto).1.answers()[0].text();
     assert_eq!(text.matches('-').count(), text.matches("(1 -").count(), "{text}");
+}
+
+#[test]
+fn higher_moments_are_written_in_the_means_from_each_point() {
+    for (name, query) in [
+        ("warm-standby", "moment(3)"),
+        ("gaver-parallel", "variance"),
+        ("ohi-model-1", "variance"),
+        ("takamatsu-preemptive", "moment(2)"),
+        ("osaki-fig-2.7", "variance"),
+        ("osaki-fig-2.5", "variance"),
+    ] {
+        let (model, solution) = solve(name, &[query], Form::Paper);
+        let answer = &solution.answers()[0];
+        assert!(answer.parts().iter().any(|part| part.name.starts_with('T')), "{name}");
+        assert_holds(&model, answer, query);
+    }
+}
+
+#[test]
+fn no_part_goes_by_a_name_that_says_nothing() {
+    let is_nameless =
+        |name: &str| ["A", "B", "C"].contains(&name.trim_end_matches(char::is_numeric));
+    for (name, query) in [
+        ("kapur-flow-graph", "variance"),
+        ("kapur-case-1", "transform"),
+        ("kamal-priority", "availability"),
+        ("takamatsu-preemptive", "mttf"),
+        ("osaki-maintenance", "variance"),
+    ] {
+        let parts = solve(name, &[query], Form::Auto).1.answers()[0].parts();
+        assert!(!parts.iter().any(|part| is_nameless(&part.name)), "{name}: {parts:?}");
+    }
+}
+
+#[test]
+fn an_availability_is_no_difference() {
+    let (model, solution) = solve("gaver-parallel", &["availability"], Form::Auto);
+    assert!(solution.answers()[0].text().starts_with("1/(1 + lambda1*("));
+    assert_holds(&model, &solution.answers()[0], "availability");
+    assert_eq!(
+        solve("osaki-m-out-of-n", &["availability"], Form::Auto).1.answers()[0].text(),
+        "N1/D1"
+    );
 }

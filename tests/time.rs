@@ -384,3 +384,77 @@ fn a_density_at_a_tiny_time_is_not_bounded_below_itself() {
         {"from": "a", "to": "b", "clock": "f"}, {"from": "b", "to": "c", "clock": "g"}]}"#;
     assert_honest(stages, "density(1e-17)", &["f=weibull(2, 1)", "g=weibull(3, 1)"], 5e-69);
 }
+
+/// A life that a fixed time starts anew, and a rate that splits between two ends.
+const RENEWED: &str = r#"{"start": "up", "labels": {"down": ["worn", "hit", "lost"]}, "transitions": [
+    {"from": "up", "to": "worn", "clock": "f", "label": "worn_out"},
+    {"from": "up", "to": "hit", "rate": "a*c"}, {"from": "up", "to": "lost", "rate": "a*(1 - c)"},
+    {"from": "up", "to": "up", "clock": "age", "restart": ["f"]}]}"#;
+
+#[test]
+fn a_symbol_that_cancels_costs_no_digit() {
+    let set = ["f=weibull(2, 3)", "age=deterministic(1)", "a=1/2"];
+    assert_right_digits(RENEWED, &[("reliability(60.3)", "exp(-30.15 - 60.09/9)")], &set, 10);
+}
+
+#[test]
+fn a_law_that_is_written_in_time_keeps_its_digits_in_the_tail() {
+    let set = ["f=failure_rate(2*t + 1)", "age=deterministic(1)", "a=0"];
+    assert_right_digits(RENEWED, &[("reliability(20.3)", "exp(-40.39)")], &set, 10);
+}
+
+#[test]
+fn a_count_under_an_unbounded_density_keeps_its_digits() {
+    let set = ["f=weibull(1/2, 100)", "age=deterministic(1)", "a=0"];
+    let truth = "1 - exp(-1.2 - sqrt(0.005))";
+    assert_right_digits(RENEWED, &[("count(worn_out, 12.5)", truth)], &set, 9);
+}
+
+#[test]
+fn two_fixed_times_in_turn_are_followed_for_many_rounds() {
+    let turns = r#"{"start": "a", "labels": {"down": ["dead"]}, "transitions": [
+        {"from": "a", "to": "b", "clock": "u"}, {"from": "b", "to": "a", "clock": "v"},
+        {"from": "a", "to": "dead", "clock": "f"}, {"from": "b", "to": "dead", "clock": "g"}]}"#;
+    let set =
+        ["u=deterministic(1)", "v=deterministic(1.001)", "f=weibull(2, 10)", "g=weibull(3, 5)"];
+    let truth = "exp(-40*(0.01 + (1.001/5)^3) - 0.0016)";
+    assert_right_digits(turns, &[("reliability(80.44)", truth)], &set, 10);
+}
+
+#[test]
+fn minimal_repair_keeps_its_digits_in_the_tail() {
+    let mended = r#"{"start": "up", "labels": {"down": ["dead"]}, "minimal_repair": ["f"], "transitions": [
+        {"from": "up", "to": "up", "clock": "f", "probability": 0.7},
+        {"from": "up", "to": "dead", "clock": "f", "probability": 0.3},
+        {"from": "up", "to": "up", "clock": "period", "restart": ["f"]}]}"#;
+    let set = ["f=weibull(2, 1)", "period=deterministic(2)"];
+    assert_right_digits(mended, &[("reliability(41)", "exp(-0.3*81)")], &set, 10);
+}
+
+#[test]
+fn rare_failures_keep_their_digits_after_billions_of_repair_times() {
+    let standby = include_str!("../graphs/warm-standby.json");
+    let set = ["g=weibull(1.5, 1)", "lambda=1e-9", "nu=0"];
+    // Long before then it has settled on the long run, which is proven.
+    assert_right_digits(standby, &[("unavailability(1e18)", "unavailability")], &set, 10);
+}
+
+#[test]
+fn a_sweep_over_a_parameter_has_the_digits_of_its_points() {
+    let set = ["f=weibull(2, 3)", "age=deterministic(1)"];
+    let head = ["sweep", "-", "reliability(t)", "--over", "a=1,2,3", "--over", "t=1.5,2.5,20.5"];
+    let table = sojourn_on(RENEWED, &arguments(&head, &set)).ok();
+    let last: f64 = table.trim().rsplit(',').next().unwrap().parse().unwrap();
+    assert!((last / f64::exp(-61.5 - 20.25 / 9.0) - 1.0).abs() < 1e-9, "{table}");
+}
+
+#[test]
+fn lives_that_race_have_the_product_of_their_survivals() {
+    let race = r#"{"start": "up", "labels": {"down": ["dead"]}, "transitions": [
+        {"from": "up", "to": "dead", "clock": "f"}, {"from": "up", "to": "dead", "clock": "g"},
+        {"from": "up", "to": "dead", "rate": "a"}]}"#;
+    let text = &values(race, &["reliability(t)"], &[])[0];
+    assert_eq!(text, "exp(-a*t)*survival(f, t)*survival(g, t)");
+    let set = ["f=weibull(2, 1)", "g=weibull(3, 2)", "a=1"];
+    assert_same_digits(race, "unreliability(1e-9)", "1 - exp(-1e-9 - 1e-18 - 1e-27/8)", &set);
+}

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use sojourn_algebra::{Ball, Expr, Parsed, Role, Store};
 use sojourn_graph::{Setup, System};
 use sojourn_model::Model;
-use sojourn_numeric::{Bound, Evaluate, Tape};
+use sojourn_numeric::{Bound, Evaluate, Tape, estimated_transforms};
 use sojourn_source::{Cause, Error, Result, Warning};
 
 use crate::Options;
@@ -167,6 +167,14 @@ impl Evaluator {
     /// Why one of the queries has no formula, if one has none.
     pub fn obstacle(&self) -> Option<&Error> {
         self.formulas.iter().find_map(|formula| formula.as_ref().err())
+    }
+
+    /// The position of a free name that stands in a transform whose inverse is only estimated. Such an
+    /// estimate is held against a second method only where the name has a value.
+    pub fn name_in_estimate(&self) -> Option<usize> {
+        let transforms =
+            self.formulas.iter().flatten().flat_map(|it| estimated_transforms(it.0)).collect_vec();
+        self.symbols.iter().position(|&symbol| transforms.iter().any(|it| it.depends_on(symbol)))
     }
 
     /// Whether all that the derivation assumed is sure to hold at the constants `point`.

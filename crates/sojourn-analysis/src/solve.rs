@@ -1,12 +1,12 @@
 //! `solve`: the formulas or numbers for some queries.
 
-use sojourn_print::Typesetter;
 use std::sync::Arc;
 
 use sojourn_algebra::Parsed;
 use sojourn_graph::{DOWN, Property, Question, System};
 use sojourn_model::Model;
 use sojourn_moments::{Kind, Measure, is_stochastic};
+use sojourn_print::Typesetter;
 use sojourn_source::{Result, Warning, WarningCause};
 
 use crate::Options;

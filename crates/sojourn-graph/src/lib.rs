@@ -34,7 +34,7 @@ mod symbolic;
 mod system;
 
 pub use flow::FlowGraph;
-pub use kernel::{Evolution, Insensitive, Kernel, Weighting};
+pub use kernel::{Evolution, Insensitive, Kernel, Weighting, with_any_values};
 pub use setup::{Overrides, Setup};
 pub use slips::{intent_of_constant, long_run_slip};
 pub use sojourn_prism::{Limit as PropertyLimit, Operator, Property, Question};

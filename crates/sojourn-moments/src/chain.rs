@@ -194,7 +194,12 @@ impl Block<'_> {
 
     /// The `branches` out of `point`, weighted by a power of their time, for the unknowns here. Each
     /// comes with its row, and has a name in the papers' form.
-    pub fn timed(&self, point: usize, order: usize, branches: &[(usize, Expr)]) -> Vec<(usize, Expr)> {
+    pub fn timed(
+        &self,
+        point: usize,
+        order: usize,
+        branches: &[(usize, Expr)],
+    ) -> Vec<(usize, Expr)> {
         let indices = self.chain.indices.as_ref().filter(|_| self.chain.style == Style::Paper);
         let named = |to: usize, moment: Expr| {
             indices.map_or(moment, |indices| {
@@ -202,13 +207,17 @@ impl Block<'_> {
                 paper::named(moment, &name, Quantity::BranchMoment)
             })
         };
-        branches.iter().filter_map(|&(to, it)| Some((*self.rows.get(&to)?, named(to, it)))).collect()
+        branches
+            .iter()
+            .filter_map(|&(to, it)| Some((*self.rows.get(&to)?, named(to, it))))
+            .collect()
     }
 
     /// The moment of this `order` of the time from `point` to the next.
     pub fn sojourn_moment(&self, point: usize, order: usize) -> Result<Expr> {
         let Chain { kernel, indices, time, style, .. } = self.chain;
-        let moment = Expr::from(order as i64) * kernel.expect(point, time, Weighting::moment(order as u32 - 1))?;
+        let moment = Expr::from(order as i64)
+            * kernel.expect(point, time, Weighting::moment(order as u32 - 1))?;
         Ok(indices.as_ref().filter(|_| *style == Style::Paper).map_or(moment, |indices| {
             let name = paper::of_order(indices.single("xi", point), order);
             paper::named(moment, &name, Quantity::SojournMoment)
@@ -225,7 +234,8 @@ impl Block<'_> {
         // In numbers, a class that is left whole has the same numerators, and needs no digits of the
         // probability of a return to `wanted`, which may be all but never visited.
         let is_numeric = || self.branches.iter().flatten().all(|branch| branch.1.is_constant());
-        let is_cut = purpose == Purpose::LongRun && (self.in_gains || self.points.len() < LEAST_UNCUT || !is_numeric());
+        let is_cut = purpose == Purpose::LongRun
+            && (self.in_gains || self.points.len() < LEAST_UNCUT || !is_numeric());
         let inside = |to: usize| self.rows.get(&to).copied().filter(|_| !(is_cut && to == wanted));
         let onward = |row: &Vec<(usize, Expr)>| {
             row.iter().filter_map(|&(to, gain)| Some((inside(to)?, gain))).collect::<Vec<_>>()

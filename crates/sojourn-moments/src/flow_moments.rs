@@ -245,14 +245,13 @@ pub(crate) fn moments(
     for n in 1..=order as usize {
         let mut side = RightSide::default();
         for (row, node) in nodes.iter().enumerate() {
-            
             let sojourn_time: Expr = if is_certain {
                 node.branches.iter().map(|branch| branch.1[n]).sum()
             } else {
                 into_sink(node, n)
             };
             let name = paper::of_order(indices.single("xi", node.index.index()), n);
-let quantity = if n == 1 { Quantity::SojournTime } else { Quantity::SojournMoment };
+            let quantity = if n == 1 { Quantity::SojournTime } else { Quantity::SojournMoment };
             side.constants.push(if is_in_cofactors {
                 paper::named(sojourn_time, &name, quantity)
             } else if is_certain && (node.is_opaque || style == Style::Named) {

@@ -78,7 +78,11 @@ impl Chain {
     pub fn transform_of(&self, reward: &Reward, s: Expr, in_gains: bool) -> Result<Expr> {
         let block = self.block(&self.reached, s, in_gains)?;
         Ok(block
-            .solve(self.kernel.start(), Purpose::Transform, vec![block.earned(reward, "w")?.into()])?
+            .solve(
+                self.kernel.start(),
+                Purpose::Transform,
+                vec![block.earned(reward, "w")?.into()],
+            )?
             .value(0))
     }
 }

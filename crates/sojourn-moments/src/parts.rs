@@ -4,7 +4,6 @@
 //! have periodic cycles and so keep in step; such parts are solved together. A formula in the
 //! variables is averaged over one part after another, and equal remainders are averaged once.
 
-use crate::arrival::never;
 use std::sync::OnceLock;
 
 use indexmap::IndexMap;
@@ -17,6 +16,7 @@ use sojourn_graph::{
 use sojourn_numeric::Tally;
 use sojourn_source::{Cause, Limit, Result, WarningCause};
 
+use crate::arrival::never;
 use crate::measure::open::{Open, not_given};
 use crate::time::is_closed_form;
 use crate::{Analysis, Style};
@@ -43,6 +43,7 @@ pub struct Split {
     /// The parts with those that have periodic cycles as one, if there are several such.
     in_step: OnceLock<Result<Option<Vec<Part>>>>,
     side_by_side: OnceLock<System>,
+    is_repaired: OnceLock<Result<bool>>,
 }
 
 impl Part {
@@ -159,8 +160,16 @@ impl Split {
             .into_iter()
             .map(|rules| Part::new(rules, setup, style).ok())
             .collect::<Option<_>>()?;
-        let (in_step, side_by_side) = Default::default();
-        Some(Self { family, setup: setup.clone(), style, parts, in_step, side_by_side })
+        let (in_step, side_by_side, is_repaired) = Default::default();
+        Some(Self {
+            family,
+            setup: setup.clone(),
+            style,
+            parts,
+            in_step,
+            side_by_side,
+            is_repaired,
+        })
     }
 
     /// The parts, in the order of their first rules.
@@ -227,6 +236,10 @@ impl Split {
 
     /// Whether some move of a part leads from down to up, for some states of the others.
     pub fn is_repaired(&self) -> Result<bool> {
+        self.is_repaired.get_or_init(|| self.has_repair()).clone()
+    }
+
+    fn has_repair(&self) -> Result<bool> {
         let repairs = OpenReward::entering(self.family.up()?);
         let mut possible = self.averaging(&self.parts, &|_, _| Ok(Expr::one()));
         let counts: Vec<Vec<Expr>> =

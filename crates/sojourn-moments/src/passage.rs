@@ -79,9 +79,15 @@ impl Passage {
                     true => vec![(point, Expr::one())],
                     false => kernel.branches(point, Weighting::moment(1))?,
                 };
-                side.constants.push(durations.iter().filter(|it| is_end(it.0)).map(|it| it.1).sum());
+                side.constants
+                    .push(durations.iter().filter(|it| is_end(it.0)).map(|it| it.1).sum());
                 let onward = block.timed(point, 1, &durations).into_iter();
-                side.couplings.extend(onward.map(|(node, weight)| Coupling { row, side: 0, node, weight }));
+                side.couplings.extend(onward.map(|(node, weight)| Coupling {
+                    row,
+                    side: 0,
+                    node,
+                    weight,
+                }));
             }
             sides.push(side);
         }
@@ -102,7 +108,9 @@ impl Passage {
         let block = self.chain.block(&self.up, s, in_gains)?;
         Ok(block
             .solve(
-                self.start(), Purpose::Transform, vec![block.gains_into(|to| self.is_end(to, counts)).into()],
+                self.start(),
+                Purpose::Transform,
+                vec![block.gains_into(|to| self.is_end(to, counts)).into()],
             )?
             .value(0))
     }
@@ -118,7 +126,9 @@ impl Passage {
     /// The Laplace transform of the rate at which `reward` is earned before failure, from a start that is up.
     pub fn transform_of(&self, reward: &Reward, s: Expr, in_gains: bool) -> Result<Expr> {
         let block = self.chain.block(&self.up, s, in_gains)?;
-        Ok(block.solve(self.start(), Purpose::Transform, vec![block.earned(reward, "w")?.into()])?.value(0))
+        Ok(block
+            .solve(self.start(), Purpose::Transform, vec![block.earned(reward, "w")?.into()])?
+            .value(0))
     }
 
     /// The moments from order 1 to `order`, by Osaki's recurrence.
@@ -190,7 +200,9 @@ impl Passage {
         }
         let block = self.chain.block(&points, Expr::zero(), false)?;
         Ok(Some(
-            block.solve(self.start(), Purpose::Mean, vec![block.earned(reward, "r")?.into()])?.value(0),
+            block
+                .solve(self.start(), Purpose::Mean, vec![block.earned(reward, "r")?.into()])?
+                .value(0),
         ))
     }
 }

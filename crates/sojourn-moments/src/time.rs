@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 use itertools::Itertools;
 use petgraph::visit::EdgeRef;
 use sojourn_algebra::{Expr, Function, Law, post_order};
-use sojourn_graph::{Clock, Reward, System, Trigger};
+use sojourn_graph::{Clock, Reward, System, Trigger, with_any_values};
 use sojourn_numeric::Tally;
 
 use sojourn_source::{Cause, Result, WarningCause};
@@ -72,7 +72,9 @@ impl Curve<'_> {
         {
             transform = (self.transform)(true)?;
         }
-        Ok(transform.inverse_stieltjes(time))
+        let plain = Some(with_any_values(transform))
+            .filter(|&it| it != transform && !it.is_undefined() && (it - transform).vanishes());
+        Ok(plain.unwrap_or(transform).inverse_stieltjes(time))
     }
 }
 
@@ -173,7 +175,8 @@ impl Analysis {
             }
         }
         let laws = clocks.into_iter().unique().map(|clock| states.clocks[clock].law).collect_vec();
-        let is_race = laws.len() + rates.len() > 1 && laws.iter().any(|it| it.as_erlang().is_none());
+        let is_race =
+            laws.len() + rates.len() > 1 && laws.iter().any(|it| it.as_erlang().is_none());
         if !is_race || down[states.start.index()] {
             return Ok(None);
         }

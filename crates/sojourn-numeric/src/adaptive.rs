@@ -9,6 +9,7 @@
 //! rough, and what the integral does when the integrand is moved by the errors of its values.
 
 use num_complex::Complex64;
+use sojourn_algebra::{Expr, Function};
 use sojourn_source::{Cause, Result};
 
 use super::distribution::Distribution;
@@ -17,7 +18,6 @@ use super::grid::{Grid, Panel};
 use super::integrand::{Integrand, Nudge, Pass};
 use super::scaled::Scaled;
 use super::spectrum::Spectrum;
-use sojourn_algebra::{Expr, Function};
 
 /// About 100,000 nodes, at which a pass takes a noticeable time.
 const MOST_PANELS: usize = 6000;

@@ -3,12 +3,12 @@
 use std::cmp::Ordering;
 use std::fmt;
 
+use sojourn_algebra::{Expr, Function};
 use sojourn_flint::{Ball, Rational};
 use sojourn_source::{Cause, Result};
 
 use super::compiled::{BOUND_BITS, Compiled, Effort, TIE_BITS};
 use super::tape::Tape;
-use sojourn_algebra::{Expr, Function};
 
 /// Cancellation of more bits than this is not pursued.
 const MOST_EXTRA_BITS: u32 = 1 << 14;

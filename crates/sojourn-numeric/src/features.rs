@@ -7,14 +7,14 @@
 //!
 //! A feature that is narrower than a few steps of `f64` fits no grid, and is refused.
 
+use sojourn_algebra::is_elementary;
+use sojourn_algebra::{Expr, ExprMap, Function, Node, post_order};
 use sojourn_flint::Ball;
 use sojourn_source::{Cause, Result};
 
 use super::compiled::Bindings;
 use super::curve::{Curve, PRECISION, REACHES};
 use super::distribution::Distribution;
-use sojourn_algebra::is_elementary;
-use sojourn_algebra::{Expr, ExprMap, Function, Node, post_order};
 
 /// Edges close in on a peak by factors of 4, down to 4 to this power of its time.
 const CLOSEST: i32 = -22;

@@ -14,6 +14,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 use rustc_hash::FxHashMap;
+use sojourn_algebra::Expr;
 use sojourn_algebra::{Remembered, map_in_parallel};
 use sojourn_flint::Ball;
 use sojourn_source::Result;
@@ -21,7 +22,6 @@ use sojourn_source::Result;
 use super::compiled::{Bindings, Compiled, Effort};
 use super::distribution::Distribution;
 use super::inversion::{Scan, survey, too_steep};
-use sojourn_algebra::Expr;
 
 /// Later periods leak in by exp(−DAMPING), and rounding grows by exp(DAMPING/4).
 const DAMPING: f64 = 30.0;

@@ -6,6 +6,8 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use num_complex::Complex64;
+use sojourn_algebra::is_elementary;
+use sojourn_algebra::{Expr, ExprMap, FREE_TIME, Function, Law, LawKind, post_order};
 use sojourn_flint::Ball;
 use sojourn_law::TAIL_DEPTH;
 use sojourn_source::{Cause, Result};
@@ -19,8 +21,6 @@ use super::fourier::Sampler;
 use super::integrand::{Integrand, out_of_range, unsupported};
 use super::inversion::Staircase;
 use super::stairs::Stairs;
-use sojourn_algebra::is_elementary;
-use sojourn_algebra::{Expr, ExprMap, FREE_TIME, Function, Law, LawKind, post_order};
 
 /// Frequencies, over the real part of `s`, that stand for those of an inversion.
 const FREQUENCIES: [f64; 5] = [0.0, 3.0, 11.0, 37.0, 71.0];

@@ -3,6 +3,7 @@
 //! Nested integrals share the grid with the outer one, so nesting costs no more than a product.
 
 use num_complex::Complex64;
+use sojourn_algebra::{Expr, ExprMap, Function, Node};
 use sojourn_flint::Rational;
 use sojourn_source::{Cause, Error, Result};
 
@@ -14,7 +15,6 @@ use super::scaled::Scaled;
 use super::spectrum::POINTS;
 use super::stairs::Stairs;
 use super::unseen;
-use sojourn_algebra::{Expr, ExprMap, Function, Node};
 
 /// A probability or density below this is about to underflow. If such values matter, so may those that
 /// have underflowed.

@@ -40,7 +40,7 @@ mod unseen;
 pub use chain::solve_chain;
 pub use decimal::{Bound, Decimal};
 pub use evaluate::{Evaluate, new_store};
-pub use inversion::attach_chain;
+pub use inversion::{attach_chain, estimated_transforms};
 pub use modes::{Mode, modes};
 pub use quantile::quantile;
 pub use renewal::{ClockedChain, ClockedMove};

@@ -27,6 +27,12 @@ const BELOW_DEEPEST: f64 = 1e-50;
 /// Roundings in one term, apart from those of its exponent.
 const ROUNDINGS_PER_TERM: f64 = 4.0;
 
+/// Below this multiple of a law's scale, an argument may be a rare failure's rate. Measures then hang on
+/// the transform's second or third term, which `f64` does not hold.
+const TINY_ARGUMENT: f64 = 1e-3;
+/// So many terms of its series give about 25 digits there.
+const MOST_MOMENTS: u32 = 8;
+
 /// The atom `function` of a law; `arguments` are the law's parameters, then the atom's argument.
 pub(super) fn of_law(
     function: Function,
@@ -54,6 +60,12 @@ pub(super) fn of_law(
             Some(_) if effort.rough && !z.is_zero() => {
                 effort.mark_limited();
                 let point = Complex64::new(z.to_f64(), z.imaginary_f64());
+                let is_tiny = point.norm() * law.scale([a.to_f64(), b.to_f64()]).0 < TINY_ARGUMENT;
+                if let Some(sum) =
+                    is_tiny.then(|| by_moments(law, [a, b], order, z, precision)).flatten()
+                {
+                    return Ok(sum);
+                }
                 let bits = arguments.iter().map(Ball::accuracy).min().unwrap_or(0);
                 let integrand =
                     Integrand { kind, law, parameters: [a.to_f64(), b.to_f64()], order };
@@ -97,6 +109,29 @@ fn proven_transform(
 ) -> Ball {
     let (body, tails) = law.enclose_transform(parameters, order, z, precision);
     if z.is_real() { body.real().widen(&tails.real()) } else { body.widen(&tails) }
+}
+
+/// The transform from its series in the moments, if that is sharper than `f64`. Right of the imaginary
+/// axis, what is left of the series of exp(−zt) is no larger than its next term.
+fn by_moments(
+    law: &dyn Quadrature,
+    parameters: [&Ball; 2],
+    order: u32,
+    z: &Ball,
+    precision: u32,
+) -> Option<Ball> {
+    let mut weight = Ball::from(-1).powi(order.into(), precision);
+    let term = |k: u32| {
+        let term = law.enclose_moment(parameters, order + k, precision).mul(&weight, precision);
+        weight = weight.mul(z, precision).div(&(-1 - i64::from(k)).into(), precision);
+        term
+    };
+    let terms: Vec<Ball> = (0..=MOST_MOMENTS).map(term).collect();
+    let size = |k: usize| terms[k].size_bound().to_f64();
+    let least = (2..terms.len()).min_by(|&a, &b| size(a).total_cmp(&size(b)))?;
+    let sum = terms[..least].iter().fold(Ball::from(0), |sum, term| sum.add(term, precision));
+    let sum = sum.widen(&terms[least].size_bound());
+    (sum.radius().to_f64() < f64::EPSILON * size(1)).then_some(sum)
 }
 
 fn exp_minus_one(z: Complex64) -> Complex64 {
@@ -188,6 +223,27 @@ impl Integrand<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_series_in_moments_holds_the_proven_transform_to_more_digits_than_f64() {
+        let laws = [
+            (LawKind::Weibull, [0.7, 1.5]),
+            (LawKind::Weibull, [3.0, 2.0]),
+            (LawKind::Lognormal, [0.4, 0.8]),
+        ];
+        for ((kind, law), (re, im), order) in
+            itertools::iproduct!(laws, [(1e-9, 2e-9), (1e-5, 0.0), (1e-7, -1e-4)], [0, 1])
+        {
+            let ([a, b], z) = (law.map(|x| Ball::from_f64(x, 0.0)), Ball::from_f64(re, im));
+            let quadrature = kind.family().unwrap().quadrature().unwrap();
+            let proven = proven_transform(quadrature, [&a, &b], order, &z, 200);
+            let sum = by_moments(quadrature, [&a, &b], order, &z, 200).unwrap();
+            assert!(
+                sum.sub(&proven, 200).contains_zero() && sum.accuracy() > 64,
+                "{kind:?} {law:?} at {re}, {im}: {sum:?}, not {proven:?}"
+            );
+        }
+    }
 
     #[test]
     fn the_rough_transform_holds_the_proven_one() {

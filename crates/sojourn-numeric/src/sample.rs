@@ -1,7 +1,8 @@
 //! Plain values for whatever is free in an expression.
 
-use crate::Evaluate;
 use sojourn_algebra::{Expr, Function, Law, LawKind, post_order, scramble};
+
+use crate::Evaluate;
 
 /// Enough to write any sample value exactly.
 const SHOWN_DIGITS: usize = 20;

@@ -1,7 +1,8 @@
 //! Expressions compiled for repeated evaluation.
 
 use sojourn_algebra::Remembered;
-
+use sojourn_algebra::{Expr, ExprMap, Function, Law, LawKind, post_order};
+use sojourn_algebra::{elementary, is_elementary, ranked_root};
 use sojourn_flint::Ball;
 use sojourn_source::{Cause, Result};
 
@@ -9,8 +10,6 @@ use super::compiled::{Compiled, Effort, Findings, require_real};
 use super::integral::Integral;
 use super::inversion::Inversion;
 use super::{quadrature, slope};
-use sojourn_algebra::{Expr, ExprMap, Function, Law, LawKind, post_order};
-use sojourn_algebra::{elementary, is_elementary, ranked_root};
 
 /// The error of a time is multiplied by the number of steps in it.
 const OPERAND_SPARE_BITS: u32 = 128;

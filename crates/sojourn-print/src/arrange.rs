@@ -1,15 +1,15 @@
 //! From an expression to its shape: terms and factors in the order that people write them.
 
-use itertools::Itertools;
 use std::cmp::Reverse;
 
+use itertools::Itertools;
+use sojourn_algebra::greek;
+use sojourn_algebra::{Expr, ExprMap, Function, Law, LawKind, Name, Node, Quantity, Sequence};
 use sojourn_flint::Rational;
 use sojourn_numeric::Evaluate;
 
 use super::names::{Variables, subscript};
 use super::shape::{Shape, Shared};
-use sojourn_algebra::greek;
-use sojourn_algebra::{Expr, ExprMap, Function, Law, LawKind, Name, Node, Quantity, Sequence};
 
 /// Symbols that usually count something, and so stand first in a product, as in `n*lambda`.
 const COUNTS: [&str; 11] = ["c", "i", "j", "k", "l", "m", "n", "p", "r", "M", "N"];
@@ -65,7 +65,9 @@ fn place(factor: &Shared) -> Place {
             _,
             Some(Quantity::SojournTime | Quantity::SojournMoment | Quantity::Amount),
         ) => Place::Bracket,
-        Shape::Name(_, Some(Quantity::PassageMoment | Quantity::EndingProbability)) => Place::OverIndex,
+        Shape::Name(_, Some(Quantity::PassageMoment | Quantity::EndingProbability)) => {
+            Place::OverIndex
+        }
         Shape::Name(_, Some(Quantity::TransitionProbability)) => Place::Count,
         Shape::Power(sign, _) if matches!(&**sign, Shape::Sum(terms) if terms.len() == 1) => {
             Place::Count
@@ -129,24 +131,13 @@ fn term_key(term: &Shared) -> impl Ord + use<> {
     let degree: i64 = factors().map(exponent).sum();
     let bases: Vec<_> =
         factors().map(|factor| (base(factor).clone(), Reverse(exponent(factor)))).collect();
-    let stay = above
-        .last()
-        .filter(|factor| {
-            matches!(
-                ***factor,
-                Shape::Name(
-                    _,
-                    Some(Quantity::SojournTime | Quantity::SojournMoment | Quantity::Amount)
-                )
-            )
-        })
-        .and_then(|factor| {
-            if let Shape::Name(name, _) = &**factor {
-                Some(Name::new(&format!("i{}", subscript(*name))))
-            } else {
-                None
-            }
-        });
+    let stay = above.last().and_then(|factor| match **factor {
+        Shape::Name(
+            name,
+            Some(Quantity::SojournTime | Quantity::SojournMoment | Quantity::Amount),
+        ) => Some(Name::new(&format!("i{}", subscript(name)))),
+        _ => None,
+    });
     let in_s = if functions == 0 { in_s } else { 0 };
     (
         Reverse(in_s),

@@ -1,15 +1,15 @@
 //! Shapes in LaTeX, as an author would write them.
 
-use itertools::{Itertools, Position};
 use std::sync::PoisonError;
 
+use itertools::{Itertools, Position};
+use sojourn_algebra::Name;
+
+use super::Notation;
 use super::shape::{Shape, Shared};
 use super::tex::{
     CAPITAL, DIGIT, LETTER, OPERATOR, TALL_BRACKETS, Tex, capital, decorated, operator_name,
 };
-
-use super::Notation;
-use sojourn_algebra::Name;
 
 /// The width of a sign of summation, in em.
 const BIG_SIGN: f64 = 1.5;

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use sojourn_algebra::{Expr, Function, Label, Law, Name, Quantity, Sequence, function_names};
 
 use super::Notation;
 use super::tex::{capital, look};
-use sojourn_algebra::{Expr, Function, Label, Law, Name, Quantity, Sequence, function_names};
 
 /// The variables of transforms and of time, the base of the exponential, and the letters under
 /// which the field knows availability, reliability, the time to failure and its transform.
@@ -100,8 +100,9 @@ impl<'a> Names<'a> {
     }
 
     fn is_unused(&self, name: Name) -> bool {
-        !self.used.contains(&look(&name.text()))
-            && !self.notation.is_taken(&name.text())
+        let (text, look) = (name.text(), look(&name.text()));
+        !self.used.contains(&look)
+            && !self.notation.has_look(&text, &look)
             && !(self.is_taken)(name)
     }
 

@@ -7,9 +7,9 @@ use std::fmt;
 use std::sync::Mutex;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use sojourn_algebra::{Name, NameTable, Vocabulary};
 
 use super::tex::{Tex, capital, look};
-use sojourn_algebra::{Name, NameTable, Vocabulary};
 
 /// How some names look.
 #[derive(Debug, Default)]
@@ -23,12 +23,13 @@ impl Looks {
     /// Whether one of the stems looks like `name` with some index.
     fn has_indexed(&self, name: &str) -> bool {
         let runs = name.split(|c: char| !c.is_ascii_digit()).filter(|run| !run.is_empty());
+        let own = std::cell::LazyCell::new(|| look(name));
         itertools::iproduct!(runs, &self.stems)
-            .any(|(index, stem)| look(&format!("{stem}{index}")) == look(name))
+            .any(|(index, stem)| look(&format!("{stem}{index}")) == *own)
     }
 
-    fn contains(&self, name: &str) -> bool {
-        self.whole.contains(&look(name)) || self.has_indexed(name)
+    fn contains(&self, name: &str, look: &str) -> bool {
+        self.whole.contains(look) || self.has_indexed(name)
     }
 }
 
@@ -105,7 +106,12 @@ impl Notation {
 
     /// Whether `name` would look like one of the model's, or like a distribution function.
     pub fn is_taken(&self, name: &str) -> bool {
-        self.names.contains(name) || self.capitals.contains(name)
+        self.has_look(name, &look(name))
+    }
+
+    /// The same for a `name` whose `look` is known.
+    pub(super) fn has_look(&self, name: &str, look: &str) -> bool {
+        self.names.contains(name, look) || self.capitals.contains(name, look)
     }
 
     /// `name` in LaTeX.
@@ -115,7 +121,7 @@ impl Notation {
 
     /// Whether `name` would look like one of the model's.
     pub(super) fn has(&self, name: &str) -> bool {
-        self.names.contains(name)
+        self.names.contains(name, &look(name))
     }
 
     pub(super) fn is_literal(&self, name: Name) -> bool {

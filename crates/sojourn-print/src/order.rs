@@ -21,7 +21,7 @@ pub enum Role {
     /// A mean sojourn time.
     SojournTime,
     /// A higher moment of a sojourn time.
-        SojournMoment,
+    SojournMoment,
     /// A moment of the time of a branch, times its probability.
     BranchMoment,
     /// What is earned from one regeneration point to the next.

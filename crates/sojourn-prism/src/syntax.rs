@@ -1,6 +1,5 @@
 //! What a PRISM file says.
 
-use super::property::Property;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -9,6 +8,7 @@ use sojourn_algebra::{Name, Rational, with_stack};
 use sojourn_source::Span;
 
 use super::function::{Function, Operator};
+use super::property::Property;
 use super::word::Word;
 
 pub(super) const BUILT_IN_LABELS: [&str; 2] = ["init", "deadlock"];

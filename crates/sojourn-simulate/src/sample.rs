@@ -1,9 +1,9 @@
 //! Batch means, and confidence intervals for any formula in them.
 
-use crate::quantile::Ranked;
 use std::fmt;
 
 use crate::Tie;
+use crate::quantile::Ranked;
 use crate::statistics::{Mean, spread, student};
 
 /// With fewer batches than this off the commonest value, the normal law is a poor guide.

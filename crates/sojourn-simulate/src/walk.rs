@@ -75,52 +75,6 @@ impl<'a> Walk<'a> {
         self.network.nodes[self.state].is_instant
     }
 
-    fn advance(&mut self, log: &mut Log) -> Result<(), Halt> {
-        log.events_left = log.events_left.checked_sub(1).ok_or(Halt::OutOfEvents)?;
-        if log.events_left.is_multiple_of(EVENTS_PER_CHECKPOINT) {
-            sojourn_source::progress::checkpoint();
-        }
-        if self.tie.is_some() {
-            log.tie = log.tie.or(self.tie);
-        }
-        self.pass_time()?;
-        let node = &self.network.nodes[self.state];
-        self.moves += 1;
-        if node.is_instant {
-            self.countdowns
-                .iter_mut()
-                .filter(|it| it.survives == self.moves - 1)
-                .for_each(|it| it.survives = self.moves);
-        }
-        for running in &node.clocks {
-            let is_held = self.memory(running.clock) != Memory::Repeat;
-            let countdown = &mut self.countdowns[running.clock];
-            countdown.left -= self.sojourn_time;
-            (countdown.survives, countdown.is_held) = (self.moves, is_held);
-        }
-        let outcomes = match self.winner {
-            Some(winner) => {
-                let clock = node.clocks[winner].clock;
-                let life = if self.memory(clock) == Memory::Minimal {
-                    self.countdowns[clock].life
-                } else {
-                    0.0
-                };
-                self.countdowns[clock] = Countdown { life, ..Countdown::default() };
-                &node.clocks[winner].outcomes
-            }
-            None => &node.rates,
-        };
-        let place = *outcomes.pick(&mut self.stream);
-        let transition = &self.network.system.states[self.state].transitions[place];
-        for &clock in &transition.restart {
-            self.countdowns[clock] = Countdown::default();
-        }
-        self.last_move = (self.state, place);
-        self.enter(transition.to);
-        if self.is_too_old { Err(Halt::TooOld) } else { Ok(()) }
-    }
-
     fn memory(&self, clock: usize) -> Memory {
         self.network.system.memories.get(clock).copied().unwrap_or_default()
     }
@@ -217,7 +171,49 @@ impl Path for Walk<'_> {
     }
 
     fn step(&mut self, log: &mut Log) -> Result<(), Halt> {
-        self.advance(log)
+        log.events_left = log.events_left.checked_sub(1).ok_or(Halt::OutOfEvents)?;
+        if log.events_left.is_multiple_of(EVENTS_PER_CHECKPOINT) {
+            sojourn_source::progress::checkpoint();
+        }
+        if self.tie.is_some() {
+            log.tie = log.tie.or(self.tie);
+        }
+        self.pass_time()?;
+        let node = &self.network.nodes[self.state];
+        self.moves += 1;
+        if node.is_instant {
+            self.countdowns
+                .iter_mut()
+                .filter(|it| it.survives == self.moves - 1)
+                .for_each(|it| it.survives = self.moves);
+        }
+        for running in &node.clocks {
+            let is_held = self.memory(running.clock) != Memory::Repeat;
+            let countdown = &mut self.countdowns[running.clock];
+            countdown.left -= self.sojourn_time;
+            (countdown.survives, countdown.is_held) = (self.moves, is_held);
+        }
+        let outcomes = match self.winner {
+            Some(winner) => {
+                let clock = node.clocks[winner].clock;
+                let life = if self.memory(clock) == Memory::Minimal {
+                    self.countdowns[clock].life
+                } else {
+                    0.0
+                };
+                self.countdowns[clock] = Countdown { life, ..Countdown::default() };
+                &node.clocks[winner].outcomes
+            }
+            None => &node.rates,
+        };
+        let place = *outcomes.pick(&mut self.stream);
+        let transition = &self.network.system.states[self.state].transitions[place];
+        for &clock in &transition.restart {
+            self.countdowns[clock] = Countdown::default();
+        }
+        self.last_move = (self.state, place);
+        self.enter(transition.to);
+        if self.is_too_old { Err(Halt::TooOld) } else { Ok(()) }
     }
 
     fn rate(&self, reward: &Reward) -> f64 {

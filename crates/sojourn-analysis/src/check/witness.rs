@@ -1,6 +1,5 @@
 //! `check --simulate`: derived values held against simulated ones.
 
-use crate::features::Features;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
@@ -17,6 +16,7 @@ use sojourn_source::{Cause, Error, Result, Warning};
 
 use crate::Options;
 use crate::digits::significant;
+use crate::features::Features;
 use crate::outline::quantities;
 use crate::session::{Session, parse_queries};
 use crate::simulate::{Estimate, Finding, Sampling, states_of};

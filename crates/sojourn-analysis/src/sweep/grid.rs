@@ -96,7 +96,10 @@ impl Grid<'_> {
             let options = self.options_at(points[0], free);
             let attempt = Evaluator::new(self.model, &options, self.queries, &names, points.len());
             let obstacle = attempt.as_ref().map_or_else(Some, Evaluator::obstacle);
-            if let Some(place) = obstacle.and_then(|error| self.structural(error, free)) {
+            let estimated = || Some(free[attempt.as_ref().ok()?.name_in_estimate()?]);
+            if let Some(place) =
+                obstacle.and_then(|error| self.structural(error, free)).or_else(estimated)
+            {
                 let rest = free.iter().copied().filter(|&other| other != place).collect_vec();
                 let groups = (points.iter().copied())
                     .into_group_map_by(|&point| &entries_at(self.axes, point)[place].text);

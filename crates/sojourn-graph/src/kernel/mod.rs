@@ -36,6 +36,7 @@ use sojourn_source::{Cause, ErrorKind, Result, progress};
 use crate::setup::Setup;
 use crate::states::{Reward, StateGraph, indicator};
 use alike::Merged;
+pub use clocked::with_any_values;
 use context::Context;
 use draws::Draws;
 pub use evolution::Evolution;

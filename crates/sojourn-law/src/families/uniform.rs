@@ -1,7 +1,8 @@
 //! A time that is spread evenly between two ends.
 
-use sojourn_flint::Ball;
 use std::cmp::Ordering;
+
+use sojourn_flint::Ball;
 
 use crate::{
     ClosedForms, Dialect, Family, Numbers, Parameters, Profile, Requirement, Signature, Symbolic,

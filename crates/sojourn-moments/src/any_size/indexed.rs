@@ -296,7 +296,8 @@ pub(super) fn solve(problem: Problem) -> Result<Answer> {
                 .filter(|&point| excursion(point) == Some(own))
                 .collect_vec();
             let sides = columns(&points)?.into_iter().map(Into::into).collect();
-            let solution = chain.block(&points, s, false)?.solve(entry, Purpose::Transform, sides)?;
+            let solution =
+                chain.block(&points, s, false)?.solve(entry, Purpose::Transform, sides)?;
             for (index, column) in of_hubs.iter_mut().enumerate() {
                 column[row] = column[row] + gain * model.mean(solution.value(index), own);
             }

@@ -3,11 +3,12 @@
 //! The parser, the help and the typeset names all read this table. The simulator refuses a new
 //! measure until it is given an estimator of its own.
 
+use std::cmp::Ordering;
+
 use sojourn_algebra::{Arguments, Expr};
 use sojourn_graph::{Reward, Weighting};
 use sojourn_numeric::Tally;
 use sojourn_source::{Cause, Result};
-use std::cmp::Ordering;
 
 use super::row::Kind::{AtTime, LongRun, Step, Transform, UntilFailure};
 use super::row::{Row, measures};

@@ -26,7 +26,7 @@ const LONGEST_DETERMINANT: usize = 10;
 /// What the equations are solved for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Purpose {
-        /// The moments from the first on, or one total until failure.
+    /// The moments from the first on, or one total until failure.
     Mean,
     /// The probability of ending in some states, and then the time that it takes.
     Ending,
@@ -149,7 +149,8 @@ fn by_cramer(rows: Vec<Vec<(usize, Expr)>>, wanted: usize) -> Result<(Vec<Expr>,
     let unit = |own: usize| {
         (0..size).map(|row| i64::from(row == own).into()).collect::<Vec<Expr>>().into()
     };
-    let units = Equations { rows: Rows::General(rows), wanted, sides: (0..size).map(unit).collect() };
+    let units =
+        Equations { rows: Rows::General(rows), wanted, sides: (0..size).map(unit).collect() };
     let Solution { numerators, denominator } =
         units.by_determinants(&Symbolic::default(), WIDEST_EXPANSION).ok_or_else(too_long)?;
     // An expansion may take the rows in any order, and the determinant is to start with 1.

@@ -15,8 +15,8 @@ pub(super) struct Unknowns<'a> {
     pub rows: &'a [Vec<(usize, Expr)>],
     pub constants: &'a [Expr],
     pub known: Vec<Option<Expr>>,
-/// Those that have a name already.
-pub determinants: &'a [Expr],
+    /// Those that have a name already.
+    pub determinants: &'a [Expr],
 }
 
 impl Unknowns<'_> {
@@ -45,7 +45,8 @@ impl Unknowns<'_> {
     /// Among equals, that of the point with the most branches, which cuts the most loops.
     fn smallest_block(&self) -> Option<Vec<usize>> {
         let branches = |points: &[usize]| {
-            let inward = points.iter().flat_map(|&it| &self.rows[it]).filter(|it| it.0 == points[0]);
+            let inward =
+                points.iter().flat_map(|&it| &self.rows[it]).filter(|it| it.0 == points[0]);
             inward.count() * self.rows[points[0]].len()
         };
         let blocks = self.known.iter().positions(Option::is_none).map(|it| self.block_of(it));
@@ -62,9 +63,11 @@ impl Unknowns<'_> {
         let is_same = |it: &Expr| points.len() > 1 && it.is_shown_equal(determinant);
         let determinant = self.determinants.iter().copied().find(is_same).unwrap_or(determinant);
         let side = |&point: &usize| {
-            let onward = self.rows[point].iter().filter_map(|&(to, gain)| Some(gain * self.known[to]?));
+            let onward =
+                self.rows[point].iter().filter_map(|&(to, gain)| Some(gain * self.known[to]?));
             self.constants[point] + onward.sum()
         };
-        Ok(points.iter().zip(weights).map(|(it, weight)| weight * side(it)).sum::<Expr>() / determinant)
+        Ok(points.iter().zip(weights).map(|(it, weight)| weight * side(it)).sum::<Expr>()
+            / determinant)
     }
 }

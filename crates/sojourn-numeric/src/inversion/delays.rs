@@ -3,12 +3,12 @@
 use std::cmp::Ordering;
 
 use itertools::Itertools;
+use sojourn_algebra::is_elementary;
+use sojourn_algebra::{Expr, ExprMap, Function, Node, post_order};
 use sojourn_flint::Ball;
 use sojourn_source::{Cause, Error, Result};
 
 use crate::compiled::Bindings;
-use sojourn_algebra::is_elementary;
-use sojourn_algebra::{Expr, ExprMap, Function, Node, post_order};
 
 /// The parts of `transform` in which `s` is free, outside of integrals and laws; operands first.
 pub(super) fn parts_in_s(transform: Expr) -> Vec<Expr> {

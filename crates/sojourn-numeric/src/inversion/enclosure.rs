@@ -3,13 +3,13 @@
 //! Points are given as z = s·P, for the period P of the series.
 
 use num_complex::Complex64;
+use sojourn_algebra::{Expr, ExprMap, Function, Node};
 use sojourn_flint::Ball;
 use sojourn_source::Result;
 
 use super::delays::{delay_of, divisors, parts_in_s};
 use super::disc::Disc;
 use crate::compiled::{BOUND_BITS, Bindings};
-use sojourn_algebra::{Expr, ExprMap, Function, Node};
 
 /// A set of points z.
 #[derive(Clone, Copy)]

@@ -54,16 +54,16 @@ use std::cmp::Ordering;
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use sojourn_algebra::{Expr, Remembered, map_in_parallel};
+use sojourn_algebra::{Expr, Function, Remembered, map_in_parallel, post_order};
 use sojourn_flint::Ball;
 use sojourn_source::{Cause, Result};
 
 use super::compiled::{Bindings, Compile, Compiled, Effort, require_real};
-use octave::{Goal, Octave};
+use octave::{Goal, Length, Octave, is_rough};
 pub(super) use octave::{survey, too_steep};
 pub(super) use scan::Scan;
 pub use second::attach_chain;
-use second::{SecondMethod, Transform};
+use second::{GOOD_ENOUGH, SecondMethod, Transform, reconciled};
 
 pub(super) use staircase::Staircase;
 
@@ -82,9 +82,19 @@ const SPARE_BITS: u32 = 64;
 /// More than the error of a number of repeats in `f64`.
 const ROUNDING: f64 = 1e-9;
 
+/// The transforms that `formula` inverts and that are found in `f64`, so that the error of their inverse
+/// is sure to be only estimated.
+pub fn estimated_transforms(formula: Expr) -> Vec<Expr> {
+    let inverses = post_order(&[formula], Expr::is_arithmetic)
+        .into_iter()
+        .filter(|it| it.function() == Some(Function::Inverse));
+    inverses.map(|it| it.operands()[0]).filter(|&it| is_rough(it)).collect()
+}
+
 /// What decides a series.
 struct Key {
     piece: Expr,
+    goal: Goal,
     exponent: i64,
     precision: u32,
     /// The values of the symbols in the transform.
@@ -93,8 +103,8 @@ struct Key {
 
 impl PartialEq for Key {
     fn eq(&self, other: &Self) -> bool {
-        (self.piece, self.exponent, self.precision)
-            == (other.piece, other.exponent, other.precision)
+        (self.piece, self.goal, self.exponent, self.precision)
+            == (other.piece, other.goal, other.exponent, other.precision)
             && self.parameters.iter().zip(&other.parameters).all(|(a, b)| a.is_identical(b))
     }
 }
@@ -107,6 +117,8 @@ pub(super) struct Inversion {
     time: (Expr, Box<dyn Compiled>),
     symbols: Vec<Expr>,
     compile: Compile,
+    /// Whether a longer series has more digits, and is worth its time. With integrals it is not.
+    may_lengthen: bool,
     /// The latest series, which the times of a curve share.
     kept: Mutex<VecDeque<(Key, Result<Arc<Octave>>)>>,
 }
@@ -124,6 +136,7 @@ impl Inversion {
             time,
             symbols,
             compile,
+            may_lengthen: is_rough(transform) && !transform.has_integral(),
             kept: Mutex::default(),
         })
     }
@@ -143,27 +156,43 @@ impl Inversion {
         {
             return Ok(height);
         }
+        let pieces = self.most_pieces(&time.real());
+        let by_series = |own: &Effort, length: Length| {
+            self.in_pieces(
+                self.transform,
+                (self.time.0, time.real()),
+                (pieces, length),
+                &bindings,
+                own,
+            )
+        };
         let own = Effort::new(effort.precision, effort.rough);
-        let pieces = self.most_pieces(&time.real(), effort.precision);
-        let found =
-            self.in_pieces(self.transform, (self.time.0, time.real()), pieces, &bindings, &own);
+        let mut found = by_series(&own, Length::Usual);
         effort.note(own.findings());
-        let is_proven = found.is_ok() && !own.findings().is_estimated;
-        let Some(method) = self.second_method.as_ref().filter(|_| !is_proven) else { return found };
-        let is_refused = found.is_err();
-        let (value, is_confirmed) = method.confirm(found, &time.real(), &bindings)?;
-        if is_confirmed && is_refused {
-            effort.mark_limited();
+        if found.is_ok() && !own.findings().is_estimated {
+            return found;
         }
-        Ok(value)
+        if let Some(method) = &self.second_method {
+            let is_refused = found.is_err();
+            let (value, is_confirmed) = method.confirm(found, &time.real(), &bindings)?;
+            if is_confirmed && is_refused {
+                effort.mark_limited();
+                return Ok(value);
+            }
+            found = Ok(value);
+        }
+        let value = found?;
+        // A query may take it from 1.
+        let size = value.to_f64().abs().min((1.0 - value.to_f64()).abs());
+        let may_gain =
+            !effort.rough && self.may_lengthen && value.radius().to_f64() > GOOD_ENOUGH * size;
+        let sharper = may_gain.then(|| by_series(&own, Length::Double).ok()).flatten();
+        Ok(sharper.into_iter().filter(Ball::is_finite).fold(value, reconciled))
     }
 
     /// Where the second method gives the digits, several delays are left in.
-    fn most_pieces(&self, time: &Ball, precision: u32) -> usize {
-        let is_costly = || {
-            Goal::new(self.transform, precision).is_rough
-                && delays::delays(self.transform).len() > 1
-        };
+    fn most_pieces(&self, time: &Ball) -> usize {
+        let is_costly = || is_rough(self.transform) && delays::delays(self.transform).len() > 1;
         match self.second_method.as_ref().filter(|_| is_costly()) {
             Some(method) if method.reaches(time) => 1,
             Some(_) => MOST_ROUGH_PIECES,
@@ -177,7 +206,7 @@ impl Inversion {
         &self,
         transform: Expr,
         (formula, time): (Expr, Ball),
-        pieces: usize,
+        (pieces, series): (usize, Length),
         bindings: &Bindings,
         effort: &Effort,
     ) -> Result<Ball> {
@@ -188,18 +217,18 @@ impl Inversion {
             return Ok(0.into());
         }
         let Some((delay, length)) = delays::lengths(transform, bindings)?.pop() else {
-            return self.whole(transform, time, bindings, effort);
+            return self.whole(transform, time, series, bindings, effort);
         };
         // Rounded up a little: a piece too many starts after the time, and adds nothing.
         let repeats = (time.div(&length, p).to_f64() + ROUNDING) as usize;
         if repeats > MOST_REPEATS || repeats >= pieces {
-            return self.whole(transform, time, bindings, effort);
+            return self.whole(transform, time, series, bindings, effort);
         }
         let powers = delays::expand(transform, delay, repeats)?;
         let piece = |power: usize| {
             let left = time.sub(&length.mul(&(power as i64).into(), p), p);
             let left = (formula - delay * (power as i64).into(), left);
-            self.in_pieces(powers[power], left, pieces / (repeats + 1), bindings, effort)
+            self.in_pieces(powers[power], left, (pieces / (repeats + 1), series), bindings, effort)
         };
         let values =
             map_in_parallel(0..powers.len(), piece).into_iter().collect::<Result<Vec<_>>>()?;
@@ -210,6 +239,7 @@ impl Inversion {
         &self,
         piece: Expr,
         time: &Ball,
+        length: Length,
         bindings: &Bindings,
         effort: &Effort,
     ) -> Result<Ball> {
@@ -224,11 +254,12 @@ impl Inversion {
         } else if !piece.depends_on(Expr::s()) {
             return bindings.number(piece);
         }
-        let goal = Goal::new(piece, effort.precision);
+        let goal = Goal::new(piece, effort.precision, length);
         let is_parameter = |symbol: Expr| symbol != Expr::s() && piece.depends_on(symbol);
         let parameters = self.symbols.iter().zip(bindings.values).filter(|x| is_parameter(*x.0));
         let key = Key {
             piece,
+            goal,
             exponent: goal.period_exponent(time),
             precision: effort.precision,
             parameters: parameters.map(|(_, value)| value.clone()).collect(),

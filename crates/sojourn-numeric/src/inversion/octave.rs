@@ -7,6 +7,7 @@ use std::f64::consts::{LN_2, TAU};
 use std::sync::Arc;
 
 use itertools::Itertools;
+use sojourn_algebra::{Expr, Function};
 use sojourn_flint::Ball;
 use sojourn_source::{Cause, Error, Result};
 
@@ -17,7 +18,6 @@ use super::proof::{HalfPlane, Prover, Strip};
 use super::scan::{Scan, scan};
 use super::series::{Filter, Series};
 use crate::compiled::{BOUND_BITS, Bindings, Effort, Functions};
-use sojourn_algebra::{Expr, Function};
 
 /// Terms that a series may have, beyond those that the wanted digits need at any rate.
 const MOST_TERMS: usize = 8192;
@@ -37,6 +37,8 @@ const WIDTH_SQUARED: f64 = 32.0;
 const MOST_DECAY: f64 = 800.0;
 /// The best for values in `f64`: exp(−30) leaks in, and rounding grows by exp(30/4).
 const DECAY_IN_F64: f64 = 30.0;
+/// With twice the length: the same, and the best where rare failures let the laws' moments give the terms.
+const DECAYS_OF_DOUBLE: [f64; 2] = [33.0, 80.0];
 /// How far right of the first contour the second lies.
 const SECOND_CONTOUR: f64 = 2.0;
 /// The harmonics of a delay that a series must hold before it can be said to have settled.
@@ -63,21 +65,46 @@ pub(super) struct Goal {
     decay: f64,
     /// Whether the transform is known only to the accuracy of `f64`.
     pub is_rough: bool,
+    length: Length,
+}
+
+/// Of a series whose terms have few bits. One of twice the length magnifies their rounding less.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Length {
+    Usual,
+    Double,
+}
+
+/// Whether `transform` has parts that are found in `f64`.
+pub(super) fn is_rough(transform: Expr) -> bool {
+    let mut functions = transform.parts().into_iter().filter_map(Expr::function);
+    functions.any(|it| matches!(it, Function::Transform(_) | Function::Integral))
 }
 
 impl Goal {
-    pub fn new(transform: Expr, precision: u32) -> Self {
-        let is_rough = transform.parts().into_iter().any(|part| {
-            matches!(part.function(), Some(Function::Transform(_) | Function::Integral))
-        });
+    pub fn new(transform: Expr, precision: u32, length: Length) -> Self {
         let decay = (f64::from(precision.saturating_sub(SPARE_BITS).max(53)) * LN_2).ceil();
-        Self { decay: if is_rough { DECAY_IN_F64 } else { decay.min(MOST_DECAY) }, is_rough }
+        match is_rough(transform) {
+            true => Self { decay: DECAY_IN_F64, is_rough: true, length },
+            false => Self { decay: decay.min(MOST_DECAY), is_rough: false, length: Length::Usual },
+        }
+    }
+
+    /// The same with the decay at which later periods leak in as much as terms with so many right
+    /// `bits` are rounded.
+    fn balanced(self, bits: i64) -> Self {
+        let decay = bits as f64 * LN_2 / (1.0 + self.latest());
+        Self { decay: decay.clamp(DECAYS_OF_DOUBLE[0], DECAYS_OF_DOUBLE[1]), ..self }
     }
 
     /// The largest t/P; the smallest is half of it. A longer period needs more terms, but
     /// magnifies rounding less.
     fn latest(self) -> f64 {
-        if self.is_rough { 0.25 } else { 0.5 }
+        match (self.is_rough, self.length) {
+            (false, _) => 0.5,
+            (true, Length::Usual) => 0.25,
+            (true, Length::Double) => 0.125,
+        }
     }
 
     /// The power of 2 that is the period for `time`.
@@ -339,6 +366,14 @@ impl Octave {
         let transform = with_decaying_delays(transform, &bindings)?;
         let function = bindings.functions(&[transform], Expr::s())?;
         let period = Ball::from(1).shift(exponent);
+        let goal = match goal.length {
+            Length::Usual => goal,
+            Length::Double => {
+                let last =
+                    Ball::from_f64(goal.decay, TAU * goal.filter(goal.decay, 0.0).terms() as f64);
+                goal.balanced(function.last_at(last.div(&period, precision))?.accuracy())
+            }
+        };
         Planner { transform, bindings, goal, period, function }.plan()
     }
 

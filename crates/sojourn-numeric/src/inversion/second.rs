@@ -12,7 +12,7 @@ use crate::compiled::{BOUND_BITS, Bindings};
 use crate::renewal::{Care, ClockedChain, Renewal};
 
 /// An inversion with a larger relative error than this falls short of 10 digits too often.
-const GOOD_ENOUGH: f64 = 2e-12;
+pub(super) const GOOD_ENOUGH: f64 = 2e-12;
 /// Enough that no sum here loses a digit of the smallest value that the equations give.
 const BITS: u32 = 1024;
 
@@ -57,7 +57,7 @@ fn narrower(one: Ball, other: Ball) -> Ball {
 }
 
 /// The narrower of two balls that agree; and of two that do not, one that holds both.
-fn reconciled(one: Ball, other: Ball) -> Ball {
+pub(super) fn reconciled(one: Ball, other: Ball) -> Ball {
     let gap = one.sub(&other, BITS);
     if gap.contains_zero() { narrower(one, other) } else { one.widen(&gap).real() }
 }

@@ -1,9 +1,9 @@
 //! The damped Fourier series of a function over one period, summed through a smooth filter.
 
-use num_complex::Complex64;
 use std::f64::consts::{LN_2, TAU};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use num_complex::Complex64;
 use rustc_hash::FxHashMap;
 use sojourn_algebra::map_in_parallel;
 use sojourn_flint::Ball;

@@ -2,13 +2,10 @@
 
 use sojourn_algebra::{Expr, Law, LawKind};
 use sojourn_flint::Ball;
-use sojourn_law::{Profile, Tail};
+use sojourn_law::Tail;
 
+use super::density::{CORNER_BITS, Density, number};
 use crate::Evaluate;
-use crate::distribution::Distribution;
-
-/// Sums of corners are told apart, and from a time, with so many bits.
-pub(super) const CORNER_BITS: u32 = 256;
 
 /// A time at which a law jumps or has a corner.
 #[derive(Clone)]
@@ -19,29 +16,25 @@ pub(super) struct Corner {
     pub mass: f64,
 }
 
-/// A law of a family, which starts after a delay.
+/// A law with a density, which starts after a delay.
 struct Component {
     weight: f64,
     delay: f64,
-    law: Distribution,
+    law: Density,
 }
 
 pub(super) struct Duration {
     /// Those with a density.
     components: Vec<Component>,
     pub corners: Vec<Corner>,
-}
-
-/// `constant` in `f64`, if that can hold it.
-pub(super) fn number(constant: Expr) -> Option<f64> {
-    Some(constant.ball(CORNER_BITS).ok()?.to_f64())
-        .filter(|it| it.is_normal() || constant.is_zero())
+    /// Whether it keeps its age when it ends. It is then a rate that changes with age, and always survives.
+    pub is_repaired_minimally: bool,
 }
 
 impl Duration {
-    /// `None` for a law that is not made of the families, or that may end at once.
-    pub fn new(law: Law) -> Option<Self> {
-        let mut own = Self { components: Vec::new(), corners: Vec::new() };
+    /// `None` for a law that is given by its transform, or that may end at once.
+    pub fn new(law: Law, is_repaired_minimally: bool) -> Option<Self> {
+        let mut own = Self { components: Vec::new(), corners: Vec::new(), is_repaired_minimally };
         let mut pending = vec![(Expr::one(), Expr::zero(), law)];
         while let Some((share, delay, law)) = pending.pop() {
             for (weight, law) in law.components() {
@@ -50,24 +43,20 @@ impl Duration {
                     LawKind::Shifted => pending.push((weight, delay + given[0], Law(given[1]))),
                     LawKind::Deterministic => own.add_corner(delay + given[0], number(weight)?)?,
                     kind => {
-                        kind.family()?;
                         let ends = given.iter().filter(|_| kind.is_bounded()).map(|&it| delay + it);
                         ends.chain([delay])
                             .filter(|it| !it.is_zero())
                             .try_for_each(|it| own.add_corner(it, 0.0))?;
-                        let parameter =
-                            |at: usize| given.get(at).map_or(Some(0.0), |&it| number(it));
-                        let law = Distribution { kind, parameters: [parameter(0)?, parameter(1)?] };
                         own.components.push(Component {
                             weight: number(weight)?,
                             delay: number(delay)?,
-                            law,
+                            law: Density::new(law)?,
                         });
                     }
                 }
             }
         }
-        Some(own)
+        (!is_repaired_minimally || own.corners.iter().all(|it| it.mass == 0.0)).then_some(own)
     }
 
     fn add_corner(&mut self, time: Expr, mass: f64) -> Option<()> {
@@ -76,8 +65,12 @@ impl Duration {
         Some(())
     }
 
-    /// The probability of lasting beyond `time`.
+    /// The probability of still running at `time`.
     pub fn survival(&self, time: f64) -> f64 {
+        if self.is_repaired_minimally { 1.0 } else { self.tail(time) }
+    }
+
+    fn tail(&self, time: f64) -> f64 {
         let fixed = self.corners.iter().filter(|it| it.time > time).map(|it| it.mass);
         let spread = self
             .components
@@ -86,9 +79,16 @@ impl Duration {
         fixed.chain(spread).sum()
     }
 
+    /// The rate at which it ends.
     pub fn density(&self, time: f64) -> f64 {
         let begun = self.components.iter().filter(|it| time > it.delay);
-        begun.map(|it| it.weight * it.law.density(time - it.delay)).sum()
+        let density: f64 = begun.map(|it| it.weight * it.law.at(time - it.delay)).sum();
+        if self.is_repaired_minimally { density / self.tail(time) } else { density }
+    }
+
+    /// Whether it may end at other times than fixed ones.
+    pub fn has_density(&self) -> bool {
+        !self.components.is_empty()
     }
 
     /// Whether its density is unbounded where some component starts.
@@ -96,9 +96,7 @@ impl Duration {
         /// Two times before any law's scale. A bounded density is no larger at the first, but for rounding.
         const EARLY: [f64; 2] = [1e-250, 1e-125];
         const ROUNDED: f64 = 1.0 + 1e-9;
-        self.components
-            .iter()
-            .any(|it| it.law.density(EARLY[0]) > ROUNDED * it.law.density(EARLY[1]))
+        self.components.iter().any(|it| it.law.at(EARLY[0]) > ROUNDED * it.law.at(EARLY[1]))
     }
 
     /// Its first corner after `time`, or infinity.
@@ -113,22 +111,17 @@ impl Duration {
 
     /// The greatest share that a component has by `time` after its delay, of what it has by `later`.
     pub fn early_share(&self, time: f64, later: f64) -> f64 {
-        let share = |law: Distribution| {
+        let share = |law: &Density| {
             law.probability(time, Tail::AtMost) / law.probability(later, Tail::AtMost)
         };
-        self.components.iter().map(|it| share(it.law)).fold(0.0, f64::max)
+        self.components.iter().map(|it| share(&it.law)).fold(0.0, f64::max)
     }
 
     /// For each component, about where it has its weight, and over how long a time.
     pub fn humps(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.components.iter().filter_map(|Component { delay, law, .. }| {
-            Some(match law.kind.family()?.profile(law.parameters) {
-                Profile::Smooth { centre, relative_spread } => {
-                    (delay + centre, centre * relative_spread.min(1.0))
-                }
-                Profile::Sharp { corner, length } => (delay + corner, length / 2.0),
-            })
-        })
+        self.components
+            .iter()
+            .filter_map(|it| it.law.hump().map(|(centre, width)| (it.delay + centre, width)))
     }
 
     /// The relative error of its values.

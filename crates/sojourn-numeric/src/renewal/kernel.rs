@@ -1,6 +1,6 @@
 //! One row of the renewal equations: what a period earns, and where it ends, as functions of its age.
 
-use super::series::{Panel, TINY, size};
+use super::series::{Instant, Panel, TINY, size};
 use super::steps::{Budget, Setting, Stepper, is_shortest};
 
 /// A function that has fallen this far below its own mean, faster than the period ends, is over.
@@ -68,8 +68,8 @@ pub(super) struct Kernel {
     pub panels: Vec<Panel>,
     /// What falls on fixed times, for each function.
     pub atoms: Vec<(f64, Vec<f64>)>,
-    /// The integral of each function so far.
-    masses: Vec<f64>,
+    /// The integral of each function up to the start of each panel, and up to the end of the last.
+    masses: Vec<Vec<f64>>,
     course: Box<dyn Course>,
     stepper: Stepper,
 }
@@ -81,13 +81,22 @@ impl Kernel {
         layout: Layout,
         setting: &Setting,
     ) -> Self {
-        let (masses, stepper) = (vec![0.0; layout.len()], Stepper::new(setting));
+        let (masses, stepper) = (vec![vec![0.0; layout.len()]], Stepper::new(setting));
         Self { targets, layout, panels: Vec::new(), atoms: Vec::new(), masses, course, stepper }
     }
 
     /// Whether the period has so far ended at other times than fixed ones.
     pub fn has_density(&self) -> bool {
-        self.masses[self.layout.target(0)..].iter().any(|&mass| mass != 0.0)
+        self.masses[self.panels.len()][self.layout.target(0)..].iter().any(|&mass| mass != 0.0)
+    }
+
+    /// All of a `function` up to `instant`, with its atoms.
+    pub fn total(&self, instant: Instant, function: usize) -> f64 {
+        let place = instant.time + instant.nudge;
+        let whole = self.panels.partition_point(|it| it.end <= place);
+        let begun = self.panels.get(whole).map_or(0.0, |it| it.integral(function, instant.time));
+        let atoms = self.atoms.iter().take_while(|it| it.0 <= place).map(|it| it.1[function]);
+        self.masses[whole][function] + begun + atoms.sum::<f64>()
     }
 
     /// Finds the functions beyond `time`, or until the period is surely over.
@@ -103,16 +112,16 @@ impl Kernel {
             let values = self.course.try_panel([start, end], setting, budget)?;
             let panel =
                 Panel::new(start, end, values.iter().map(|it| setting.rule.series(it)).collect());
-            let survival = panel.value(Layout::SURVIVAL, end).abs();
+            let (survival, masses) =
+                (panel.value(Layout::SURVIVAL, end).abs(), &self.masses[self.panels.len()]);
             let floor = |function: usize| {
-                self.course.floor(function).max(FADED * survival * self.masses[function] / end)
+                self.course.floor(function).max(FADED * survival * masses[function].abs() / end)
             };
             if self.stepper.accepts(&panel, floor, setting)? {
                 self.course.accept_panel();
-                self.masses
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(at, mass)| *mass += panel.integral(at, end).abs());
+                let grown =
+                    masses.iter().enumerate().map(|(at, mass)| mass + panel.integral(at, end));
+                self.masses.push(grown.collect());
                 self.panels.push(panel);
                 if end == corner {
                     self.stepper.pass_corner(end, setting);

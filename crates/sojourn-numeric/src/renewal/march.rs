@@ -8,6 +8,8 @@
 //!
 //! where each of them may have atoms besides its density. The series on a new panel are to meet that
 //! at nodes which include both its ends. So a panel may be far longer than a period lasts.
+//!
+//! For all that is earned up to a time, uᵢ and eᵢ are such totals. They are bounded where a rate is not.
 
 use itertools::{Itertools, izip};
 
@@ -16,6 +18,7 @@ use super::kernel::{Kernel, Layout};
 use super::marks::Marks;
 use super::series::{Instant, LANES, Lanes, Panel, basis, size, sum_at, unscaled};
 use super::steps::{Budget, Setting, Stepper};
+use crate::Tally;
 
 /// The past is followed until what is left of it is this share of the value.
 const NEGLIGIBLE: f64 = 1e-18;
@@ -28,6 +31,7 @@ pub(super) struct March {
     /// One for each regeneration point. Their targets are positions in this list.
     kernels: Vec<Kernel>,
     rewards: usize,
+    tally: Tally,
     /// A function for each point and each reward.
     panels: Vec<Panel>,
     /// What falls on fixed times, for each function.
@@ -51,10 +55,19 @@ fn product(these: &Lanes, those: &Lanes) -> Lanes {
 }
 
 impl March {
-    pub fn new(kernels: Vec<Kernel>, marks: Marks, setting: &Setting) -> Self {
+    pub fn new(kernels: Vec<Kernel>, marks: Marks, tally: Tally, setting: &Setting) -> Self {
         let rewards = kernels.first().map_or(0, |it| it.layout.rewards);
         let (peaks, stepper) = (vec![0.0; kernels.len() * rewards], Stepper::new(setting));
-        Self { kernels, rewards, panels: Vec::new(), atoms: Vec::new(), peaks, marks, stepper }
+        Self {
+            kernels,
+            rewards,
+            tally,
+            panels: Vec::new(),
+            atoms: Vec::new(),
+            peaks,
+            marks,
+            stepper,
+        }
     }
 
     pub fn panels(&self) -> &[Panel] {
@@ -64,19 +77,6 @@ impl March {
     /// What falls on the mark `time` of a `function`.
     pub fn atom(&self, time: f64, function: usize) -> f64 {
         at_time(&self.atoms, Instant::after(time)).map_or(0.0, |it| it[function])
-    }
-
-    /// All of a `function` up to `instant`.
-    pub fn total(&self, instant: Instant, function: usize) -> f64 {
-        let place = instant.time + instant.nudge;
-        let spread = self
-            .panels
-            .iter()
-            .take_while(|it| it.start < place)
-            .map(|it| it.integral(function, instant.time));
-        spread
-            .chain(self.atoms.iter().take_while(|it| it.0 <= place).map(|it| it.1[function]))
-            .sum()
     }
 
     /// Solves the equations beyond `time`.
@@ -100,7 +100,9 @@ impl March {
                 self.panels.push(panel);
                 if end == mark {
                     self.stepper.pass_corner(mark, setting);
-                    self.add_atoms(mark);
+                    if self.tally == Tally::Rate {
+                        self.add_atoms(mark);
+                    }
                 }
             }
         }
@@ -150,6 +152,7 @@ impl March {
             )?;
             izip!(&mut equation.weights[point * terms..][..terms], basis(node))
                 .for_each(|(it, own)| *it += own);
+            self.add_short_delays(point, instant, &new, &mut equation.weights);
             matrix.push(equation.weights);
             known.push(equation.known);
         }
@@ -165,9 +168,12 @@ impl March {
 
     /// For each reward, what `point` earns in its own period, and by the convolutions that have an atom.
     fn by_atoms(&self, point: usize, instant: Instant) -> Vec<f64> {
-        let Kernel { targets, layout, panels, atoms, .. } = &self.kernels[point];
+        let kernel @ Kernel { targets, layout, panels, atoms, .. } = &self.kernels[point];
         let of = |reward: usize| {
-            let mut total = instant.value(panels, layout.reward(reward));
+            let mut total = match self.tally {
+                Tally::Rate => instant.value(panels, layout.reward(reward)),
+                Tally::Total => kernel.total(instant, layout.reward(reward)),
+            };
             for (at, to) in targets.iter().enumerate() {
                 let (own, next) = (layout.target(at), to * self.rewards + reward);
                 for (delay, masses) in atoms.iter().filter(|it| it.1[own] != 0.0) {
@@ -180,6 +186,22 @@ impl March {
             total
         };
         (0..self.rewards).map(of).collect()
+    }
+
+    /// Adds to the `weights` of `point` its fixed times that lead back from `instant` into the `new` panel.
+    fn add_short_delays(&self, point: usize, instant: Instant, new: &Panel, weights: &mut [f64]) {
+        let Kernel { targets, layout, atoms, .. } = &self.kernels[point];
+        let terms = weights.len() / self.kernels.len();
+        for (delay, masses) in atoms {
+            let earlier = instant.earlier_by(*delay);
+            if earlier.time + earlier.nudge < new.start {
+                break;
+            }
+            for (at, to) in targets.iter().enumerate() {
+                izip!(&mut weights[to * terms..][..terms], basis(new.scaled(earlier.time)))
+                    .for_each(|(weight, it)| *weight -= masses[layout.target(at)] * it);
+            }
+        }
     }
 
     /// The probability of a period lasting below which the past before it does not matter to `point`.

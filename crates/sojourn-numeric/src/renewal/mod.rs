@@ -10,6 +10,7 @@
 //! and of the time.
 
 mod dense;
+mod density;
 mod duration;
 mod kernel;
 mod march;
@@ -29,7 +30,8 @@ use sojourn_algebra::{Expr, Law};
 use sojourn_flint::Ball;
 
 use crate::Tally;
-use duration::{CORNER_BITS, Duration, number};
+use density::{CORNER_BITS, number};
+use duration::Duration;
 use process::{Move, Place};
 use series::{Instant, unscaled};
 use solution::{Located, Process, Resolution, Solution};
@@ -70,11 +72,11 @@ pub struct ClockedMove {
     pub weight: Expr,
     /// What it earns.
     pub amount: Expr,
-    /// The clocks that keep their age across it.
+    /// The clocks that keep their age across it. Under minimal repair, its own is one.
     pub carried: Vec<usize>,
 }
 
-/// A process with no symbols, whose clocks lose their age when they end or stop, and one reward.
+/// A process with no symbols, whose clocks lose their age when they stop, and one reward.
 #[derive(Clone, Debug)]
 pub struct ClockedChain {
     /// For each place, what it earns per unit of time, and its moves.
@@ -83,6 +85,15 @@ pub struct ClockedChain {
     pub starts: Vec<(usize, Expr)>,
     /// The law of each clock.
     pub laws: Vec<Law>,
+}
+
+impl ClockedChain {
+    fn outlives_its_end(&self, clock: usize) -> bool {
+        self.places
+            .iter()
+            .flat_map(|it| &it.1)
+            .any(|it| it.clock == Some(clock) && it.carried.contains(&clock))
+    }
 }
 
 /// How much work a value is worth.
@@ -103,7 +114,7 @@ struct Curve {
 
 impl Curve {
     /// With each place earning what `per_time` makes of its own earnings, and each move `on_move`.
-    fn new(chain: &ClockedChain, per_time: Share, on_move: Share) -> Option<Self> {
+    fn new(chain: &ClockedChain, tally: Tally, per_time: Share, on_move: Share) -> Option<Self> {
         let step = |it: &ClockedMove| {
             let (weight, amounts) = (number(it.weight)?, vec![on_move(number(it.amount)?)]);
             Some(Move { to: it.to, clock: it.clock, weight, amounts, carried: it.carried.clone() })
@@ -124,14 +135,16 @@ impl Curve {
             durations: chain
                 .laws
                 .iter()
-                .map(|&law| Duration::new(law))
+                .enumerate()
+                .map(|(clock, &law)| Duration::new(law, chain.outlives_its_end(clock)))
                 .collect::<Option<Arc<_>>>()?,
+            tally,
         };
         Some(Self { process, pairs: Default::default() })
     }
 
     /// The value after about so many `moves`.
-    fn at(&self, time: &Ball, tally: Tally, care: Care, moves: f64) -> Option<Ball> {
+    fn at(&self, time: &Ball, care: Care, moves: f64) -> Option<Ball> {
         let (process, rough) = (&self.process, time.to_f64());
         let mut jumps =
             process.durations.iter().flat_map(|it| &it.corners).filter(|it| it.mass > 0.0);
@@ -150,7 +163,7 @@ impl Curve {
         let [coarser, finer] = &mut *pair;
         coarser.reach(rough)?;
         let Located { instant, ends: [start, end], doubt, may_hide_spike } = finer.locate(time)?;
-        if may_hide_spike && tally == Tally::Rate && process.counts_moves() {
+        if may_hide_spike && process.tally == Tally::Rate && process.counts_moves() {
             return None;
         }
         coarser.reach(end.min(2.0 * rough))?;
@@ -159,8 +172,8 @@ impl Curve {
         let differences = further
             .into_iter()
             .chain([instant])
-            .map(|it| (finer.value(it, tally) - coarser.value(it, tally)).abs());
-        let (value, difference) = (finer.value(instant, tally), differences.fold(0.0, f64::max));
+            .map(|it| (finer.value(it) - coarser.value(it)).abs());
+        let (value, difference) = (finer.value(instant), differences.fold(0.0, f64::max));
         let law_error = process.durations.iter().map(Duration::error).fold(0.0, f64::max);
         let roundings = LEAST_ROUNDINGS + moves + value.abs().max(SMALLEST).ln().abs();
         let within_panel = |time: f64| {
@@ -169,7 +182,7 @@ impl Curve {
                 _ if time + nudge >= end => Instant::before(end),
                 _ => Instant::after(time.max(start)),
             };
-            finer.value(instant, tally)
+            finer.value(instant)
         };
         let drift = [instant.time - doubt, instant.time + doubt]
             .map(|it| if doubt > 0.0 { (within_panel(it) - value).abs() } else { 0.0 });
@@ -193,14 +206,13 @@ pub(crate) struct Renewal {
     complement: Option<Curve>,
     /// The number of moves, each of which adds its rounding.
     moves: Curve,
-    tally: Tally,
 }
 
 impl Renewal {
     /// `None` if a law or a number is beyond this method.
     pub fn new(chain: &ClockedChain, tally: Tally) -> Option<Self> {
         let (gain, loss): (Share, Share) = (|it| it.max(0.0), |it| (-it).max(0.0));
-        let gains = Curve::new(chain, gain, gain)?;
+        let gains = Curve::new(chain, tally, gain, gain)?;
         let earns = |Curve { process, .. }: &Curve| {
             process.counts_moves() || process.places.iter().any(|it| it.per_time[0] != 0.0)
         };
@@ -209,13 +221,13 @@ impl Renewal {
                 (earned.is_zero() || *earned == Expr::one())
                     && moves.iter().all(|it| it.amount.is_zero())
             });
-        let complement = if is_probability { Curve::new(chain, |it| 1.0 - it, gain) } else { None };
+        let complement =
+            if is_probability { Curve::new(chain, tally, |it| 1.0 - it, gain) } else { None };
         Some(Self {
             gains,
-            losses: Curve::new(chain, loss, loss).filter(earns),
+            losses: Curve::new(chain, tally, loss, loss).filter(earns),
             complement,
-            moves: Curve::new(chain, |_| 0.0, |_| 1.0)?,
-            tally,
+            moves: Curve::new(chain, Tally::Total, |_| 0.0, |_| 1.0)?,
         })
     }
 
@@ -229,11 +241,9 @@ impl Renewal {
     /// The value at `time`, which is about `guess`, unless it takes too long.
     pub fn at(&self, time: &Ball, guess: f64, care: Care, precision: u32) -> Option<Ball> {
         let most = time.to_f64() / self.moves.process.time_scale();
-        let counted = (most > FEW_MOVES)
-            .then(|| self.moves.at(time, Tally::Total, Care::Coarse, 0.0))
-            .flatten();
+        let counted = (most > FEW_MOVES).then(|| self.moves.at(time, Care::Coarse, 0.0)).flatten();
         let moves = counted.map_or(most, |it| most.min(it.size_bound().to_f64()));
-        let of = |curve: &Curve| curve.at(time, self.tally, care, moves);
+        let of = |curve: &Curve| curve.at(time, care, moves);
         match (&self.complement, &self.losses) {
             (Some(complement), _) if guess > 0.5 => {
                 let rest = of(complement)?;

@@ -3,7 +3,9 @@
 use indexmap::IndexSet;
 use itertools::Itertools;
 
+use super::duration::{Corner, Duration};
 use super::kernel::Layout;
+use super::marks::Link;
 
 #[derive(Clone)]
 pub(super) struct Move {
@@ -71,12 +73,44 @@ impl Period {
             .all(|step| self.places[step.to].running().iter().all(|it| step.carried.contains(it)))
     }
 
-    /// A clock that runs all through it.
-    pub fn spanning_clock(&self) -> Option<usize> {
+    /// A clock that runs all through it, and ends it.
+    pub fn spanning_clock(&self, durations: &[Duration]) -> Option<usize> {
         self.places[0]
             .running()
             .into_iter()
+            .filter(|&clock| !durations[clock].is_repaired_minimally)
             .find(|clock| self.inner_moves().all(|it| it.carried.contains(clock)))
+    }
+
+    /// The links through this period, which is that of `point`. `points` are those of its targets.
+    pub fn links(&self, point: usize, points: &[usize], durations: &[Duration]) -> Vec<Link> {
+        let clocks = self.places.iter().flat_map(Place::running).unique().collect_vec();
+        let corners = || clocks.iter().flat_map(|&clock| &durations[clock].corners);
+        let link = |next: Option<usize>, delay: Option<&Corner>, smooths: bool| Link {
+            point,
+            next,
+            delay: delay.cloned(),
+            smooths,
+        };
+        // Clocks that start anew inside it may add their corners again and again.
+        let own = (!self.is_race()).then_some(point);
+        let mut links = corners().map(|it| link(own, Some(it), it.mass == 0.0)).collect_vec();
+        if own.is_some() {
+            links.extend(points.iter().map(|&next| link(Some(next), None, false)));
+            return links;
+        }
+        let has_spike = clocks.iter().any(|&clock| durations[clock].has_spike());
+        let ends = self.places.iter().flat_map(|it| &it.moves).filter(|it| it.carried.is_empty());
+        for (next, clock) in ends.map(|it| (Some(points[it.to]), it.clock)).unique() {
+            let jumps =
+                clock.iter().flat_map(|&it| &durations[it].corners).filter(|it| it.mass > 0.0);
+            links.extend(jumps.map(|it| link(next, Some(it), false)));
+            if clock.is_none_or(|it| durations[it].has_density()) {
+                links.push(link(next, None, !has_spike));
+                links.extend(corners().map(|it| link(next, Some(it), true)));
+            }
+        }
+        links
     }
 
     /// What one `step` adds to each function of the kernel.

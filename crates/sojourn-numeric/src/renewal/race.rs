@@ -3,10 +3,10 @@
 //! The probability of being in a place is the survival function of each clock that runs there, times
 //! a factor y. The factors follow linear differential equations, which are solved by collocation.
 
-use super::duration::Duration;
 use itertools::{Itertools, izip};
 
 use super::dense::{Factors, dot};
+use super::duration::Duration;
 use super::kernel::Course;
 use super::process::{Move, Period};
 use super::series::{sum_at, unscaled};
@@ -67,7 +67,7 @@ impl Race {
     }
 
     /// The derivative of each factor at one age, as multiples of the factors.
-    fn slopes(&self, ages: &Ages) -> Vec<Vec<f64>> {
+    fn slopes(&self, ages: &Ages, setting: &Setting) -> Vec<Vec<f64>> {
         let mut slopes = vec![vec![0.0; self.factors.len()]; self.factors.len()];
         for (from, step) in self.moves() {
             let is_inner = !step.carried.is_empty();
@@ -76,7 +76,14 @@ impl Race {
             } else if is_inner {
                 slopes[step.to][from] += self.flow(from, step, &step.carried, ages);
             }
-            slopes[from][from] -= if step.clock.is_none() { step.weight } else { 0.0 };
+            // What any other clock takes out is in its survival function.
+            slopes[from][from] -= match step.clock {
+                None => step.weight,
+                Some(clock) if setting.durations[clock].is_repaired_minimally => {
+                    step.weight * ages.endings[clock]
+                }
+                Some(_) => 0.0,
+            };
         }
         slopes
     }
@@ -118,7 +125,7 @@ impl Course for Race {
         budget.spend_on_equations(self.factors.len() * rule.terms)?;
         let times = rule.inner_nodes.iter().map(|node| unscaled(node.0, start, end));
         let ages = times.map(|time| self.ages(time, setting, |it| it.density(time))).collect_vec();
-        let slopes = ages.iter().map(|ages| self.slopes(ages)).collect_vec();
+        let slopes = ages.iter().map(|ages| self.slopes(ages, setting)).collect_vec();
         let solved = self.collocate(&slopes, half, setting);
         let by_place = solved.chunks(rule.terms).collect_vec();
         let by_node = (0..rule.terms)

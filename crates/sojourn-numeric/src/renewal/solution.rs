@@ -50,6 +50,7 @@ pub(super) struct Process {
     /// Where it starts, with what probability.
     pub starts: Vec<(usize, f64)>,
     pub durations: Arc<[Duration]>,
+    pub tally: Tally,
 }
 
 impl Process {
@@ -74,27 +75,32 @@ impl Process {
 }
 
 /// The equations for the regeneration points that follow the places `points`, which come first.
-fn equations(places: &[Place], mut points: IndexSet<usize>, setting: &Setting) -> Option<March> {
-    let mut kernels = Vec::new();
+fn equations(
+    places: &[Place],
+    mut points: IndexSet<usize>,
+    tally: Tally,
+    setting: &Setting,
+) -> Option<March> {
+    let (mut kernels, mut links) = (Vec::new(), Vec::new());
     while let Some(&start) = points.get_index(kernels.len()) {
         let period = Period::new(places, start);
-        let targets = period.targets.iter().map(|&to| points.insert_full(to).0).collect();
+        let targets = period.targets.iter().map(|&to| points.insert_full(to).0).collect_vec();
+        links.extend(period.links(kernels.len(), &targets, &setting.durations));
         (points.len().max(period.places.len()) <= MOST_POINTS).then_some(())?;
         let layout = period.layout;
         let course: Box<dyn Course> = match period.is_race() {
             true => Box::new(Race::new(period)),
             false => {
-                let clock = period.spanning_clock()?;
-                let inner = equations(&inner_process(&period, clock), [0].into(), setting)?;
+                let clock = period.spanning_clock(&setting.durations)?;
+                let inner =
+                    equations(&inner_process(&period, clock), [0].into(), Tally::Rate, setting)?;
                 Box::new(Spanned::new(clock, inner, layout))
             }
         };
         kernels.push(Kernel::new(course, targets, layout, setting));
     }
-    let clocks = places.iter().flat_map(Place::running).unique();
-    let marks =
-        Marks::new(clocks.flat_map(|clock| setting.durations[clock].corners.iter().cloned()));
-    Some(March::new(kernels, marks, setting))
+    let marks = Marks::new(kernels.len(), links);
+    Some(March::new(kernels, marks, tally, setting))
 }
 
 /// It goes on in time as far as it is asked, in steps that do not depend on that.
@@ -126,7 +132,7 @@ impl Solution {
             .iter()
             .map(|&(place, weight)| (points.insert_full(place).0, weight))
             .collect();
-        let march = equations(&process.places, points, &setting)?;
+        let march = equations(&process.places, points, process.tally, &setting)?;
         Some(Self { march, starts, setting, budget: Budget(most_work), is_given_up: false })
     }
 
@@ -161,11 +167,8 @@ impl Solution {
     }
 
     /// The expected earnings at or up to an `instant` that has been reached.
-    pub fn value(&self, instant: Instant, tally: Tally) -> f64 {
-        let of = |point: usize| match tally {
-            Tally::Rate => instant.value(self.march.panels(), point),
-            Tally::Total => self.march.total(instant, point),
-        };
+    pub fn value(&self, instant: Instant) -> f64 {
+        let of = |point: usize| instant.value(self.march.panels(), point);
         self.starts.iter().map(|&(point, weight)| weight * of(point)).sum()
     }
 }

@@ -1,8 +1,9 @@
 //! The lengths of panels. They decide how good a solution is, but not how good it is taken to be.
 
+use std::sync::Arc;
+
 use super::duration::Duration;
 use super::series::{Panel, Rule, TINY, size, sum_at};
-use std::sync::Arc;
 
 /// A panel is at most this many times as long as the time since the last corner.
 const GROWTH: f64 = 3.0;

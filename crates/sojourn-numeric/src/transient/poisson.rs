@@ -1,9 +1,10 @@
 //! The law of the number N of steps in a time, when steps come at a constant rate.
 
-use crate::compiled::BOUND_BITS;
 use std::cmp::Ordering;
 
 use sojourn_algebra::Ball;
+
+use crate::compiled::BOUND_BITS;
 
 /// Poisson's law with a mean that is not negative.
 pub(super) struct Poisson {

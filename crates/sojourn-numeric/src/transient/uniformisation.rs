@@ -4,9 +4,9 @@
 //! counts the steps so far. Nothing is subtracted, so the relative error grows by a few roundings
 //! with each step, however small the result is. The steps do not depend on t, and serve a whole curve.
 
-use rayon::prelude::*;
 use std::cmp::Ordering;
 
+use rayon::prelude::*;
 use sojourn_algebra::{Ball, Expr};
 use sojourn_source::Result;
 use sojourn_source::progress::checkpoint;

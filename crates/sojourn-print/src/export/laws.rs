@@ -3,13 +3,13 @@
 //! Every result here can stand as a factor or as the base of a power.
 
 use itertools::Itertools;
+use sojourn_algebra::Name;
+use sojourn_law::{Family, LawKind};
 
 use super::Dialect;
 use super::names::Kind;
 use super::spelling::Speller;
 use crate::shape::{Shape, Shared};
-use sojourn_algebra::Name;
-use sojourn_law::{Family, LawKind};
 
 enum Spelled {
     /// Its name, and its index if it is one of several.

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
+use sojourn_algebra::greek;
 
 use super::Dialect;
-use sojourn_algebra::greek;
 
 /// All that a script may import from SymPy.
 #[rustfmt::skip]

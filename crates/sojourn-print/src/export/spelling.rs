@@ -2,12 +2,12 @@
 
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
+use sojourn_algebra::Name;
 
 use super::Dialect;
 use super::names::{Kind, Names};
 use crate::shape::{Shape, Shared};
 use crate::{Formula, Part};
-use sojourn_algebra::Name;
 
 /// Python compiles a chain of operators by recursion, so a longer sum is written as one call.
 const LONGEST_CHAIN: usize = 100;

@@ -1,6 +1,6 @@
 //! How long a formula is, and which of its parts are worth a name.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use sojourn_algebra::{Expr, ExprMap, Function, Node, Quantity, Remembered, post_order};
 
 /// A formula this short is read whole.
@@ -37,17 +37,17 @@ const NAME: usize = 2;
 const LEAST_MINOR: usize = 5;
 
 /// Which parts get names.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Naming {
     Nothing,
     /// Those that ask for one, integrals and roots.
     Given,
     /// Those, and the minors that repeat: long parts that are made of named ones.
     Minors,
-        /// Those that ask, and the repeated ones whose name says what they are: a value of a function,
+    /// Those that ask, and the repeated ones whose name says what they are: a value of a function,
     /// s plus a rate, or a denominator.
     Telling,
-/// Those that ask, and the repeated and the long.
+    /// Those that ask, and the repeated and the long.
     All,
 }
 
@@ -201,8 +201,8 @@ fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
     let is_indexed = order.iter().any(|part| part.index_number().is_some());
     let integrals = if has_integrals { bare_integrals(expr) } else { Vec::new() };
     let divisors = if naming == Naming::Telling { divisors(order) } else { FxHashSet::default() };
-let mut plan = Plan { named: Vec::new(), length: 0, penalty: 0 };
-    let mut known = ExprMap::<Written>::default();
+    let mut plan = Plan { named: Vec::new(), length: 0, penalty: 0 };
+    let mut known = ExprMap::<Written>::with_capacity_and_hasher(order.len(), FxBuildHasher);
     for &part in order {
         let mut own = Written {
             length: own_operations(part),
@@ -267,7 +267,8 @@ let mut plan = Plan { named: Vec::new(), length: 0, penalty: 0 };
                 asks || too_long || (saves && own.length >= LEAST_MINOR && is_minor(part))
             }
             Naming::Telling => {
-                let tells = || part.is_atom() || divisors.contains(&part) || super::is_shifted_s(part);
+                let tells =
+                    || part.is_atom() || divisors.contains(&part) || super::is_shifted_s(part);
                 asks || too_long || (saves && tells())
             }
             Naming::All => asks || too_long || saves,

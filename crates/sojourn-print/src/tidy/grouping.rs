@@ -1,9 +1,9 @@
 //! Taking common factors out of the terms of a sum, without multiplying anything out.
 
+use sojourn_algebra::Expr;
 use sojourn_flint::Rational;
 
 use super::cost::cost;
-use sojourn_algebra::Expr;
 
 /// Grouping takes time quadratic in the number of terms.
 const MOST_TERMS: usize = 120;

@@ -21,7 +21,7 @@ pub(crate) use differences::{has_nested_difference, is_difference};
 pub(crate) use integrals::{are_equal, in_whole_integrals, with_fewer_integrals};
 use itertools::Itertools;
 pub(crate) use named::{as_shares, as_step, has_sides, is_legible, part_by_part, quantity_of};
-pub(crate) use rates::{is_shifted_s, repeated_totals, with_named_totals};
+pub(crate) use rates::{is_shifted_s, length_with, repeated_totals, with_named_totals};
 use sojourn_algebra::Remembered;
 use sojourn_algebra::TypicalPoint;
 use sojourn_algebra::{Budget, Expr, Function, FunctionField, Probe, Ratio, Region, post_order};

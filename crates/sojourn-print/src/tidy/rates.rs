@@ -1,8 +1,12 @@
 //! Total rates: sums of symbols that repeat, alone or beside s. They are named last, for the page.
 
 use rustc_hash::FxHashSet;
-use sojourn_algebra::{Expr, ExprMap, Function, Label, Name, Node, Quantity, post_order};
+use sojourn_algebra::{
+    Expr, ExprMap, Function, Label, Name, Node, Quantity, Remembered, post_order,
+};
 use sojourn_flint::Rational;
+
+use super::cost::{Naming, parts_to_name};
 
 /// A total rate gets a name if it would be written so many times,
 const LEAST_REPEATS: usize = 3;
@@ -79,11 +83,16 @@ pub(crate) fn repeated_totals(formulas: &[Expr]) -> Vec<Expr> {
 /// The longest of `totals` that is some of the terms of `sum`, and the other terms. A pair of rates
 /// is not worth looking up.
 fn total_among(sum: Expr, totals: &FxHashSet<Expr>) -> Option<(Expr, Expr)> {
-    let flat: Vec<Expr> = (sum.is_sum().then(|| sum.terms())?.into_iter())
-        .flat_map(|term| opened(term).unwrap_or(term).terms())
-        .collect();
-    let is_inside = |total: &&Expr| total.terms().len() > 2 && total.terms().iter().all(|it| flat.contains(it));
-    let total = *totals.iter().filter(is_inside).max_by_key(|it| (it.terms().len(), it.digest()))?;
+    let is_rate = |it: Expr| {
+        it.as_symbol().is_some() || it.is_sum() || super::quantity_of(it) == Some(Quantity::Total)
+    };
+    (sum.is_sum() && sum.node().operands().filter(|&it| is_rate(it)).count() > 1).then_some(())?;
+    let flat: Vec<Expr> =
+        sum.terms().into_iter().flat_map(|term| opened(term).unwrap_or(term).terms()).collect();
+    let is_inside =
+        |total: &&Expr| total.terms().len() > 2 && total.terms().iter().all(|it| flat.contains(it));
+    let total =
+        *totals.iter().filter(is_inside).max_by_key(|it| (it.terms().len(), it.digest()))?;
     Some((total, flat.into_iter().sum::<Expr>() - total))
 }
 
@@ -114,4 +123,20 @@ pub(crate) fn with_named_totals(expr: Expr, totals: &FxHashSet<Expr>) -> Expr {
             Some(split.map_or(part, |(total, rest)| Expr::atom(function, &[total]) + rest))
         })
     })
+}
+
+/// The operations of `form`, with its total rates and the parts that `naming` picks written once.
+pub(crate) fn length_with(form: Expr, naming: Naming) -> usize {
+    Length(form, naming).recall_or(|| {
+        let totals = repeated_totals(&[form]).into_iter().collect();
+        parts_to_name(with_named_totals(form, &totals), naming).length
+    })
+}
+
+/// The choice of a form weighs the same ones again and again.
+#[derive(PartialEq, Eq, Hash)]
+struct Length(Expr, Naming);
+
+impl Remembered for Length {
+    type Answer = usize;
 }

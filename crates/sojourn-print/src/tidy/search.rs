@@ -6,12 +6,12 @@
 //! the budget goes.
 
 use itertools::Itertools;
+use sojourn_algebra::TypicalPoint;
+use sojourn_algebra::{Expr, ExprMap, Factored, Function, FunctionField, Quantity, Ratio};
 use sojourn_flint::Polynomial;
 
 use super::cost::cost;
 use super::grouping::grouped;
-use sojourn_algebra::TypicalPoint;
-use sojourn_algebra::{Expr, ExprMap, Factored, Function, FunctionField, Quantity, Ratio};
 
 /// Below this size, the runner-up move is followed as well.
 const SMALL: usize = 60;

@@ -16,7 +16,7 @@ use super::arrange::Arranger;
 use super::names::Names;
 use super::shape::{Long, Shape, Shared};
 use super::{Formula, Notation, Part, Typeset};
-use crate::tidy::{self, Naming};
+use crate::tidy::{self, Naming, length_with};
 
 /// A longer fraction is neither factored nor sorted.
 const MOST_ARRANGED_TERMS: usize = 2000;
@@ -90,12 +90,6 @@ pub struct Typesetter<'a> {
     long_results: usize,
     /// The total rates that go by a name wherever they stand.
     totals: FxHashSet<Expr>,
-}
-
-/// The operations of `form`, with its total rates and the parts that `naming` picks written once.
-fn length_with(form: Expr, naming: Naming) -> usize {
-    let totals = tidy::repeated_totals(&[form]).into_iter().collect();
-    tidy::parts_to_name(tidy::with_named_totals(form, &totals), naming).length
 }
 
 fn cheaper(one: Expr, other: Expr) -> Expr {
@@ -207,7 +201,8 @@ impl<'a> Typesetter<'a> {
         let is_share = shares.as_ref().is_some_and(|it| !it.is_empty());
         best = shares.into_iter().flatten().fold(best, better_share);
         let longest = self.longest_for(best, is_share);
-        let is_too_long = |form: Expr| length_with(form, Naming::Telling) > longest;
+        let is_too_long =
+            |form: Expr| length(form) > longest || length_with(form, Naming::Telling) > longest;
         let paper = is_too_long(best)
             .then(|| other(Way::Paper))
             .flatten()
@@ -226,7 +221,11 @@ impl<'a> Typesetter<'a> {
         self.long_results += usize::from(length(best) > LONG_AMONG_OTHERS);
         match paper {
             Some(paper) => self.lay_out(paper, Naming::Minors),
-            None if length_with(best, Naming::Telling) <= LONGEST_FLAT => self.lay_out(best, Naming::Telling),
+            None if length(best) <= LONGEST_FLAT
+                && length_with(best, Naming::Telling) <= LONGEST_FLAT =>
+            {
+                self.lay_out(best, Naming::Telling)
+            }
             None => self.lay_out(best, Naming::All),
         }
     }

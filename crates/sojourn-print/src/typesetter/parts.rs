@@ -2,9 +2,7 @@
 
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
-use sojourn_algebra::{
-    Expr, ExprMap, Function, Label, Law, LawKind, Name, Quantity, Sequence,
-};
+use sojourn_algebra::{Expr, ExprMap, Function, Label, Law, LawKind, Name, Quantity, Sequence};
 
 use super::Typesetter;
 use crate::arrange::Arranger;

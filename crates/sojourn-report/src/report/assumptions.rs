@@ -1,5 +1,7 @@
 //! What the model assumes, in sentences.
 
+use std::collections::BTreeMap;
+
 use itertools::Itertools;
 use sojourn_algebra::{Law, LawKind};
 use sojourn_graph::{DOWN, FlowGraph, Memory, StateGraph, System, Trigger};
@@ -7,7 +9,6 @@ use sojourn_model::{Earned, Kind, Reward};
 use sojourn_moments::{Measure, Split};
 use sojourn_page::{Math, Phrase};
 use sojourn_source::Result;
-use std::collections::BTreeMap;
 
 use super::draft::Draft;
 use super::plan::Plan;

@@ -21,6 +21,9 @@ pub(crate) use text::{Defined, write_new_parts};
 /// Each gain that is written out is tidied, which takes far longer than listing a loop.
 const LOOPS_PER_GAIN: usize = 50;
 
+/// A name, the points that it is from and to, and its value.
+type Named = (Name, (usize, Option<usize>), Expr);
+
 /// A quantity that the derivation names.
 struct Definition {
     name: Math,
@@ -81,12 +84,13 @@ impl Gains {
         let names = kernel_branch_names(session, kernel, &indices);
         let state = |point: usize| states.graph[kernel.state(point).0].clone();
         let by_subscript = |point: &usize| Name::new(&indices.single("q", *point));
-        let (mut gains, mut lists) = (Self::default(), <[Vec<_>; 3]>::default());
+        let (mut gains, [mut branches, mut probabilities, mut sojourn_times]) =
+            (Self::default(), <[Vec<Named>; 3]>::default());
         // All have their names before any is written, since one may stand in another.
-        let mut add = |list: usize, wish: Name, ends: (usize, Option<usize>), value: Expr| {
+        let mut named = |wish: Name, ends: (usize, Option<usize>), value: Expr| {
             let name = typesetter.name(wish, value);
             gains.has_marks |= name != wish;
-            lists[list].push((name, ends, value));
+            (name, ends, value)
         };
         for from in (0..kernel.count()).sorted_by_key(by_subscript) {
             let in_order = |weighting| {
@@ -96,12 +100,24 @@ impl Gains {
             for ((to, gain), (_, at_zero)) in
                 in_order(Weighting::at(Expr::s()))?.zip(in_order(Weighting::moment(0))?)
             {
-                add(0, names.of(from, to), (from, Some(to)), session.analysis.with_s(gain)?);
-                add(1, Name::new(&indices.pair("p", from, to)), (from, Some(to)), at_zero);
+                branches.push(named(
+                    names.of(from, to),
+                    (from, Some(to)),
+                    session.analysis.with_s(gain)?,
+                ));
+                probabilities.push(named(
+                    Name::new(&indices.pair("p", from, to)),
+                    (from, Some(to)),
+                    at_zero,
+                ));
             }
             if !kernel.successors(from).is_empty() {
                 let sojourn_time = kernel.expect(from, &time, Weighting::moment(0))?;
-                add(2, Name::new(&indices.single("xi", from)), (from, None), sojourn_time);
+                sojourn_times.push(named(
+                    Name::new(&indices.single("xi", from)),
+                    (from, None),
+                    sojourn_time,
+                ));
             }
         }
         let in_words = |point: usize| {
@@ -114,18 +130,20 @@ impl Gains {
             (0..kernel.count()).filter(|_| indices.has_phases()).sorted_by_key(by_subscript);
         gains.points =
             points.map(|point| (indices.of(point).to_owned(), in_words(point))).collect();
-        typesetter.share_totals(lists.iter().flatten().map(|it| it.2));
-        let mut define = |list: usize, written: fn(Name) -> Expr| {
-            let definitions = lists[list].iter().map(|&(name, (from, to), value)| {
+        typesetter.share_totals(
+            itertools::chain!(&branches, &probabilities, &sojourn_times).map(|it| it.2),
+        );
+        let mut define = |list: &[Named], written: fn(Name) -> Expr| {
+            let definitions = list.iter().map(|&(name, (from, to), value)| {
                 let name = math::of(&typesetter.in_full(written(name)));
                 let value = session.present_step(&name.text, value, typesetter)?;
                 Ok(Definition { name, from: state(from), to: to.map(state), value })
             });
             definitions.collect::<Result<Vec<_>>>()
         };
-        gains.branches = define(0, in_s)?;
-        gains.probabilities = define(1, Expr::from)?;
-        gains.sojourn_times = define(2, Expr::from)?;
+        gains.branches = define(&branches, in_s)?;
+        gains.probabilities = define(&probabilities, Expr::from)?;
+        gains.sojourn_times = define(&sojourn_times, Expr::from)?;
         gains.ends_in_failure = until_down;
         Ok(gains)
     }
