@@ -23,6 +23,8 @@ pub(super) struct Findings {
     pub is_estimated: bool,
     /// More precision would not help, or would not be worth its time once there are enough digits.
     pub is_final: bool,
+    /// A [thorough](Effort::is_thorough) evaluation may give more digits.
+    pub may_sharpen: bool,
 }
 
 /// How one evaluation is to be done, and its [`Findings`] so far.
@@ -30,35 +32,41 @@ pub(super) struct Effort {
     pub precision: u32,
     /// Transforms with no formula may be found in `f64`, which is a hundred times faster.
     pub rough: bool,
+    /// An inversion takes a longer series too, where that has more digits.
+    pub is_thorough: bool,
     is_estimated: AtomicBool,
     is_final: AtomicBool,
+    may_sharpen: AtomicBool,
 }
 
 impl Effort {
     pub fn new(precision: u32, rough: bool) -> Self {
-        Self { precision, rough, is_estimated: false.into(), is_final: false.into() }
+        let (is_estimated, is_final, may_sharpen) = Default::default();
+        Self { precision, rough, is_thorough: false, is_estimated, is_final, may_sharpen }
     }
 
     /// Adds the findings of a part of the evaluation.
     pub fn note(&self, findings: Findings) {
         self.is_estimated.fetch_or(findings.is_estimated, Relaxed);
         self.is_final.fetch_or(findings.is_final, Relaxed);
+        self.may_sharpen.fetch_or(findings.may_sharpen, Relaxed);
     }
 
     /// Notes an estimate that more precision would not improve.
     pub fn mark_limited(&self) {
-        self.note(Findings { is_estimated: true, is_final: true });
+        self.note(Findings { is_estimated: true, is_final: true, may_sharpen: false });
     }
 
     /// Notes one that it may improve.
     pub fn mark_estimated(&self) {
-        self.note(Findings { is_estimated: true, is_final: false });
+        self.note(Findings { is_estimated: true, ..Findings::default() });
     }
 
     pub fn findings(&self) -> Findings {
         Findings {
             is_estimated: self.is_estimated.load(Relaxed),
             is_final: self.is_final.load(Relaxed),
+            may_sharpen: self.may_sharpen.load(Relaxed),
         }
     }
 }

@@ -14,6 +14,10 @@ use super::tape::Tape;
 const MOST_EXTRA_BITS: u32 = 1 << 14;
 /// A method of limited accuracy is not run again once it has given this many bits.
 const ENOUGH_BITS: i64 = 32;
+/// An estimate that does not give so many digits is worth a thorough evaluation. With so many bits, it
+/// lacks the last only where it has the next.
+const USUAL_DIGITS: usize = 10;
+const BITS_OF_TEN_DIGITS: i64 = 39;
 /// An inverse transform that this many more bits do not tell from zero is left at that.
 const MOST_BITS_FOR_ZERO: u32 = 288;
 /// With these, the first try nearly always gives the digits.
@@ -270,9 +274,16 @@ impl Tape {
         for extra in std::iter::successors(Some(0), |extra| Some(2 * extra + LEAST_EXTRA_BITS))
             .take_while(|&extra| extra < MOST_EXTRA_BITS)
         {
-            let effort = Effort::new(first + extra, false);
+            let mut effort = Effort::new(first + extra, false);
             let point = self.point(inputs, effort.precision)?;
-            let value = self.value(&point, &effort)?;
+            let mut value = self.value(&point, &effort)?;
+            if effort.findings().may_sharpen
+                && value.accuracy() < BITS_OF_TEN_DIGITS
+                && Decimal::of_ball(&value.real(), digits.min(USUAL_DIGITS)).is_none()
+            {
+                effort.is_thorough = true;
+                value = self.value(&point, &effort)?;
+            }
             if !value.imaginary().contains_zero() {
                 return Err(Cause::Undefined.error("the value is not a real number"));
             }

@@ -143,7 +143,11 @@ impl Atom {
                 require_real(&operands, "a time")?;
                 let value = sojourn_algebra::consult_oracle(*index, &operands, effort.precision)?;
                 let is_estimated = value.is_estimate || finer.findings().is_estimated;
-                effort.note(Findings { is_estimated, is_final: value.is_hurried });
+                effort.note(Findings {
+                    is_estimated,
+                    is_final: value.is_hurried,
+                    may_sharpen: false,
+                });
                 Ok(value.ball)
             }
             Atom::Alias(tape) => tape.value(inputs, effort),
@@ -153,11 +157,12 @@ impl Atom {
     /// The value of an atom in which nothing is free. These are slow and recur, so they are kept,
     /// under their precision so that a result does not depend on what was computed before it.
     fn constant(&self, expr: Expr, inputs: &[Ball], effort: &Effort) -> Result<Ball> {
-        let own = match self {
+        let mut own = match self {
             Atom::Integral(_) => Effort::new(128, false),
             _ => Effort::new(effort.precision, effort.rough),
         };
-        let key = ConstantAtom(expr, own.precision, own.rough);
+        own.is_thorough = effort.is_thorough && matches!(self, Atom::Inversion(_));
+        let key = ConstantAtom(expr, own.precision, [own.rough, own.is_thorough]);
         let (value, findings) = match key.recall() {
             Some(entry) => entry,
             None => {
@@ -285,7 +290,7 @@ impl Tape {
 
 /// An atom in which nothing is free, with the precision and roughness of its value.
 #[derive(PartialEq, Eq, Hash)]
-struct ConstantAtom(Expr, u32, bool);
+struct ConstantAtom(Expr, u32, [bool; 2]);
 
 impl Remembered for ConstantAtom {
     type Answer = (Ball, Findings);

@@ -58,12 +58,12 @@ use sojourn_algebra::{Expr, Function, Remembered, map_in_parallel, post_order};
 use sojourn_flint::Ball;
 use sojourn_source::{Cause, Result};
 
-use super::compiled::{Bindings, Compile, Compiled, Effort, require_real};
+use super::compiled::{Bindings, Compile, Compiled, Effort, Findings, require_real};
 use octave::{Goal, Length, Octave, is_rough};
 pub(super) use octave::{survey, too_steep};
 pub(super) use scan::Scan;
 pub use second::attach_chain;
-use second::{GOOD_ENOUGH, SecondMethod, Transform, reconciled};
+use second::{SecondMethod, Transform, reconciled};
 
 pub(super) use staircase::Staircase;
 
@@ -182,10 +182,8 @@ impl Inversion {
             found = Ok(value);
         }
         let value = found?;
-        // A query may take it from 1.
-        let size = value.to_f64().abs().min((1.0 - value.to_f64()).abs());
-        let may_gain =
-            !effort.rough && self.may_lengthen && value.radius().to_f64() > GOOD_ENOUGH * size;
+        effort.note(Findings { may_sharpen: self.may_lengthen, ..Findings::default() });
+        let may_gain = self.may_lengthen && effort.is_thorough;
         let sharper = may_gain.then(|| by_series(&own, Length::Double).ok()).flatten();
         Ok(sharper.into_iter().filter(Ball::is_finite).fold(value, reconciled))
     }

@@ -12,7 +12,7 @@ use crate::compiled::{BOUND_BITS, Bindings};
 use crate::renewal::{Care, ClockedChain, Renewal};
 
 /// An inversion with a larger relative error than this falls short of 10 digits too often.
-pub(super) const GOOD_ENOUGH: f64 = 2e-12;
+const GOOD_ENOUGH: f64 = 2e-12;
 /// Enough that no sum here loses a digit of the smallest value that the equations give.
 const BITS: u32 = 1024;
 
