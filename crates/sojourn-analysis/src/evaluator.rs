@@ -169,11 +169,19 @@ impl Evaluator {
         self.formulas.iter().find_map(|formula| formula.as_ref().err())
     }
 
+    fn estimated_transforms(&self) -> Vec<Expr> {
+        self.formulas.iter().flatten().flat_map(|it| estimated_transforms(it.0)).collect()
+    }
+
+    /// Whether some query inverts a transform that is found numerically.
+    pub fn has_estimated_inverse(&self) -> bool {
+        !self.estimated_transforms().is_empty()
+    }
+
     /// The position of a free name that stands in a transform whose inverse is only estimated. Such an
     /// estimate is held against a second method only where the name has a value.
     pub fn name_in_estimate(&self) -> Option<usize> {
-        let transforms =
-            self.formulas.iter().flatten().flat_map(|it| estimated_transforms(it.0)).collect_vec();
+        let transforms = self.estimated_transforms();
         self.symbols.iter().position(|&symbol| transforms.iter().any(|it| it.depends_on(symbol)))
     }
 

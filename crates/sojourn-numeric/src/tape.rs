@@ -288,7 +288,7 @@ impl Tape {
     }
 }
 
-/// An atom in which nothing is free, with the precision and roughness of its value.
+/// An atom in which nothing is free, with the precision of its value, and whether that is rough and thorough.
 #[derive(PartialEq, Eq, Hash)]
 struct ConstantAtom(Expr, u32, [bool; 2]);
 

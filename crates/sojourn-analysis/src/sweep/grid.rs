@@ -9,6 +9,7 @@ use sojourn_model::Model;
 use sojourn_source::{Error, ErrorKind, Result, Warning, progress};
 
 use super::axis::{Axis, Entry};
+use super::queue::Queue;
 use crate::Options;
 use crate::answer::Printed;
 use crate::evaluator::{Evaluator, Failure, solve_at};
@@ -112,11 +113,15 @@ impl Grid<'_> {
         // One point first, which finds a missing value before all cores do.
         let (first, rest) = points.split_at(usize::from(points.len() > FEW_POINTS));
         let mut outcomes: Vec<Outcome> = first.iter().map(at).try_collect()?;
-        // Each thread takes the next point, so that the first rows finish first.
-        let next = AtomicUsize::new(0);
-        let in_turn = map_in_parallel(rest, |_| at(&rest[next.fetch_add(1, Relaxed)]));
-        outcomes.extend(in_turn.into_iter().collect::<Result<Vec<_>>>()?);
-        if let (Some(first), Some(evaluator)) = (outcomes.first_mut(), evaluator) {
+        let queue = Queue::new(
+            rest.len(),
+            evaluator.as_ref().is_some_and(Evaluator::has_estimated_inverse),
+        );
+        let in_turn = map_in_parallel(rest, |_| queue.with_next(|position| at(&rest[position])));
+        outcomes.extend(in_turn.into_iter().flatten().collect::<Result<Vec<_>>>()?);
+        if let (Some(first), Some(evaluator)) =
+            (outcomes.iter_mut().min_by_key(|it| it.point), evaluator)
+        {
             first.warnings.extend(evaluator.warnings);
         }
         Ok(outcomes)

@@ -4,6 +4,7 @@ mod axis;
 mod grid;
 mod listing;
 mod plot;
+mod queue;
 
 use std::sync::Arc;
 
