@@ -73,6 +73,8 @@ const MOST_REPEATS: usize = 16;
 const MOST_PIECES: usize = 64;
 /// The same for several delays beside integrals, whose pieces are long and still have corners.
 const MOST_ROUGH_PIECES: usize = 8;
+/// The same for one delay whose corners are smoother on each round.
+const MOST_SMOOTHED_PIECES: usize = 3;
 /// The series that are kept for further times: two for each piece.
 const MOST_KEPT: usize = 2 * MOST_PIECES;
 /// The value at time 0 is read off at s = 2 to these powers, which `f64` can still hold.
@@ -188,13 +190,17 @@ impl Inversion {
         Ok(sharper.into_iter().filter(Ball::is_finite).fold(value, reconciled))
     }
 
-    /// Where the second method gives the digits, several delays are left in.
+    /// Where the second method gives the digits, several delays are left in, and so is one that has
+    /// been smoothed.
     fn most_pieces(&self, time: &Ball) -> usize {
-        let is_costly = || is_rough(self.transform) && delays::delays(self.transform).len() > 1;
-        match self.second_method.as_ref().filter(|_| is_costly()) {
-            Some(method) if method.reaches(time) => 1,
-            Some(_) => MOST_ROUGH_PIECES,
-            None => MOST_PIECES,
+        let Some(method) = self.second_method.as_ref().filter(|_| is_rough(self.transform)) else {
+            return MOST_PIECES;
+        };
+        match delays::delays(self.transform).len() {
+            1 if method.smooths_jumps && method.reaches(time) => MOST_SMOOTHED_PIECES,
+            0 | 1 => MOST_PIECES,
+            _ if method.reaches(time) => 1,
+            _ => MOST_ROUGH_PIECES,
         }
     }
 

@@ -29,6 +29,8 @@ pub(super) struct SecondMethod {
     equations: Renewal,
     offset: Expr,
     factor: Expr,
+    /// Whether a jump is smoother on each round of the model.
+    pub smooths_jumps: bool,
 }
 
 /// Notes that `curve`, a formula with one inverse transform, is what a `chain` earns at or up to the
@@ -48,7 +50,12 @@ pub fn attach_chain(curve: Expr, tally: Tally, chain: &ClockedChain) {
         && transform.recall().is_none()
         && let Some(equations) = Renewal::new(chain, tally)
     {
-        transform.remember(Arc::new(SecondMethod { equations, offset, factor: whole - offset }));
+        transform.remember(Arc::new(SecondMethod {
+            equations,
+            offset,
+            factor: whole - offset,
+            smooths_jumps: chain.smooths_jumps(),
+        }));
     }
 }
 

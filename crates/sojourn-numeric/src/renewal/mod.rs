@@ -88,6 +88,22 @@ pub struct ClockedChain {
 }
 
 impl ClockedChain {
+    /// Whether each way round has a time of random length, so that a jump is smoother on each round.
+    pub(crate) fn smooths_jumps(&self) -> bool {
+        let is_fixed: Vec<bool> =
+            self.laws.iter().map(|law| !law.fixed_times().is_empty()).collect();
+        let keeps_time =
+            |step: &&ClockedMove| step.clock.iter().chain(&step.carried).any(|&it| is_fixed[it]);
+        // Places from which such moves come to an end are struck out, until none is left or a cycle is.
+        let mut is_left = vec![true; self.places.len()];
+        while let Some(place) = (0..is_left.len()).find(|&at| {
+            is_left[at] && !self.places[at].1.iter().filter(keeps_time).any(|step| is_left[step.to])
+        }) {
+            is_left[place] = false;
+        }
+        !is_left.contains(&true)
+    }
+
     fn outlives_its_end(&self, clock: usize) -> bool {
         self.places
             .iter()
