@@ -9,6 +9,10 @@ pub struct Signature {
     pub name: &'static str,
     /// The names of its parameters, in order, with `, ` between them.
     pub parameters: &'static str,
+    /// Its density at `t` as the help shows it, in lines of up to 39 characters.
+    pub density: &'static str,
+    /// Its mean, in the same letters.
+    pub mean: &'static str,
     /// Whether its durations have a greatest value, and so its distribution function has corners.
     pub is_bounded: bool,
 }

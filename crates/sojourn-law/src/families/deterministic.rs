@@ -12,7 +12,13 @@ pub(super) struct Deterministic;
 
 impl Family for Deterministic {
     fn signature(&self) -> Signature {
-        Signature { name: "deterministic", parameters: "time", is_bounded: true }
+        Signature {
+            name: "deterministic",
+            parameters: "time",
+            density: "none: it ends at that time",
+            mean: "time",
+            is_bounded: true,
+        }
     }
 }
 

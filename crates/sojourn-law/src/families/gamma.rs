@@ -23,7 +23,13 @@ pub(super) struct Gamma;
 
 impl Family for Gamma {
     fn signature(&self) -> Signature {
-        Signature { name: "gamma", parameters: "shape, rate", is_bounded: false }
+        Signature {
+            name: "gamma",
+            parameters: "shape, rate",
+            density: "r^k*t^(k-1)*exp(-r*t)/Gamma(k), shape k",
+            mean: "k/r",
+            is_bounded: false,
+        }
     }
 }
 

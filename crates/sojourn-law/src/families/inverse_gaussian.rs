@@ -17,7 +17,13 @@ pub(super) struct InverseGaussian;
 
 impl Family for InverseGaussian {
     fn signature(&self) -> Signature {
-        Signature { name: "inverse_gaussian", parameters: "mean, shape", is_bounded: false }
+        Signature {
+            name: "inverse_gaussian",
+            parameters: "mean, shape",
+            density: "sqrt(k/(2*pi*t^3))\n*exp(-k*(t-m)^2/(2*m^2*t)), mean m",
+            mean: "m",
+            is_bounded: false,
+        }
     }
 }
 

@@ -22,7 +22,13 @@ pub(super) struct Lognormal;
 
 impl Family for Lognormal {
     fn signature(&self) -> Signature {
-        Signature { name: "lognormal", parameters: "mu, sigma", is_bounded: false }
+        Signature {
+            name: "lognormal",
+            parameters: "mu, sigma",
+            density: "exp(-(log(t)-mu)^2/(2*sigma^2))\n/(t*sigma*sqrt(2*pi))",
+            mean: "exp(mu+sigma^2/2)",
+            is_bounded: false,
+        }
     }
 }
 

@@ -13,7 +13,13 @@ pub(super) struct Uniform;
 
 impl Family for Uniform {
     fn signature(&self) -> Signature {
-        Signature { name: "uniform", parameters: "a, b", is_bounded: true }
+        Signature {
+            name: "uniform",
+            parameters: "a, b",
+            density: "1/(b-a), from a to b",
+            mean: "(a+b)/2",
+            is_bounded: true,
+        }
     }
 }
 

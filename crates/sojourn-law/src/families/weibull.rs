@@ -19,7 +19,13 @@ pub(super) struct Weibull;
 
 impl Family for Weibull {
     fn signature(&self) -> Signature {
-        Signature { name: "weibull", parameters: "shape, scale", is_bounded: false }
+        Signature {
+            name: "weibull",
+            parameters: "shape, scale",
+            density: "k/c*(t/c)^(k-1)*exp(-(t/c)^k), scale c",
+            mean: "c*Gamma(1+1/k)",
+            is_bounded: false,
+        }
     }
 }
 

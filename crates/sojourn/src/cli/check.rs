@@ -7,7 +7,7 @@ use sojourn::{Agreement, Result};
 
 use super::common::Settings;
 use super::simulate::SamplingFlags;
-use super::{Holds, Terminal};
+use super::terminal::{Holds, Terminal};
 
 const AFTER_HELP: &str = "\
 Examples:

@@ -5,7 +5,8 @@ use clap::{Args, CommandFactory};
 use clap_complete::Shell;
 use sojourn::{Example, Result};
 
-use super::{Cli, Holds, Terminal};
+use super::Cli;
+use super::terminal::{Holds, Terminal};
 
 const AFTER_HELP: &str = "\
 Examples:

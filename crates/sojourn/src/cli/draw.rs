@@ -5,7 +5,7 @@ use sojourn::Result;
 
 use super::common::Input;
 use super::output::Output;
-use super::{Holds, Terminal};
+use super::terminal::{Holds, Terminal};
 
 const AFTER_HELP: &str = "\
 Examples:

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use clap::Args;
 use sojourn::{Example, Result};
 
-use super::{Holds, Terminal};
+use super::terminal::{Holds, Terminal};
 
 const AFTER_HELP: &str = "\
 Examples:

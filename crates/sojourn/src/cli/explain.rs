@@ -4,7 +4,7 @@ use clap::{Args, ValueEnum};
 use sojourn::Result;
 
 use super::common::Input;
-use super::{Holds, Terminal};
+use super::terminal::{Holds, Terminal};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {

@@ -22,7 +22,7 @@ use clap::{Parser, Subcommand};
 use sojourn::{ErrorKind, Monitor, Result};
 
 pub use common::form_named;
-use terminal::Terminal;
+use terminal::{Holds, Terminal};
 
 /// Describe a repairable system; get its formulas.
 ///
@@ -73,9 +73,6 @@ enum Command {
     /// Print a script with which a shell completes commands and options
     Completions(completions::Completions),
 }
-
-/// Whether all that a command was asked to confirm holds.
-type Holds = bool;
 
 impl Command {
     fn run(self, terminal: &Terminal) -> Result<Holds> {

@@ -4,7 +4,7 @@ use clap::{ArgGroup, Args, ValueEnum};
 use sojourn::{Goal, Result};
 
 use super::common::{Input, assignment};
-use super::{Holds, Terminal};
+use super::terminal::{Holds, Terminal};
 
 const AFTER_HELP: &str = "\
 A name that counts something, such as the size of a family, takes only integers.

@@ -6,7 +6,7 @@ use sojourn::Result;
 use super::common::{Input, assignment, borrowed};
 use super::output::Output;
 use super::sweep::borrowed_pairs;
-use super::{Holds, Terminal};
+use super::terminal::{Holds, Terminal};
 
 const AFTER_HELP: &str = "\
 Examples:

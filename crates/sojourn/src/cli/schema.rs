@@ -3,7 +3,7 @@
 use clap::Args;
 use sojourn::Result;
 
-use super::{Holds, Terminal};
+use super::terminal::{Holds, Terminal};
 
 const AFTER_HELP: &str = r#"Example:
   sojourn schema > model.schema.json

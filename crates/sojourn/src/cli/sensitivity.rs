@@ -4,7 +4,7 @@ use clap::{Args, ValueEnum};
 use sojourn::Result;
 
 use super::common::Input;
-use super::{Holds, Terminal};
+use super::terminal::{Holds, Terminal};
 
 const AFTER_HELP: &str = "\
 An elasticity of -2 says that 1% more of the parameter gives about 2% less of the result.

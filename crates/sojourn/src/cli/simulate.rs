@@ -4,7 +4,7 @@ use clap::{Args, ValueEnum};
 use sojourn::{Result, Sampling};
 
 use super::common::{Input, borrowed};
-use super::{Holds, Terminal};
+use super::terminal::{Holds, Terminal};
 
 const AFTER_HELP: &str = "\
 Queries are those of `solve`. Every symbol needs a value and every clock a law; the clocks may

@@ -3,26 +3,21 @@
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use sojourn::{Format, Result};
+use sojourn_algebra::LawKind;
 use sojourn_moments::Measure;
 
 use super::common::{Input, borrowed};
-use super::{Holds, Terminal};
+use super::terminal::{Holds, Terminal};
 
-const LAWS: &str = "\
+/// The rows of the help before those of the families, and after them.
+const FIRST_LAWS: &str = "\
 A clock has one of these laws, as in `--set 'g=weibull(2, 10)'`:
   LAW                                DENSITY AT t                             MEAN
   general                            any; the default                         mean(g)
   exponential(rate)                  r*exp(-r*t), for the rate r              1/r
-  erlang(k, rate)                    r^k*t^(k-1)*exp(-r*t)/(k-1)!             k/r
-  gamma(shape, rate)                 r^k*t^(k-1)*exp(-r*t)/Gamma(k), shape k  k/r
-  deterministic(time)                none: it ends at that time               time
-  uniform(a, b)                      1/(b-a), from a to b                     (a+b)/2
-  weibull(shape, scale)              k/c*(t/c)^(k-1)*exp(-(t/c)^k), scale c   c*Gamma(1+1/k)
+  erlang(k, rate)                    r^k*t^(k-1)*exp(-r*t)/(k-1)!             k/r";
+const OTHER_LAWS: &str = "
   rayleigh(sigma)                    t/sigma^2*exp(-t^2/(2*sigma^2))          sigma*sqrt(pi/2)
-  lognormal(mu, sigma)               exp(-(log(t)-mu)^2/(2*sigma^2))          exp(mu+sigma^2/2)
-                                       /(t*sigma*sqrt(2*pi))
-  inverse_gaussian(mean, shape)      sqrt(k/(2*pi*t^3))                       m
-                                       *exp(-k*(t-m)^2/(2*m^2*t)), mean m
   hyperexponential(p, rate1, rate2)  p*r1*exp(-r1*t) + (1-p)*r2*exp(-r2*t)    p/r1 + (1-p)/r2
   mixture(p1, law1, p2, law2, …)     p1*f1(t) + p2*f2(t) + …                  p1*m1 + p2*m2 + …
   shifted(delay, law)                f(t-delay), from the delay on            delay + m
@@ -30,6 +25,19 @@ A clock has one of these laws, as in `--set 'g=weibull(2, 10)'`:
   failure_rate(formula in t)         h(t)*exp(-H(t)), where H integrates h    integral of exp(-H)
   lst(formula in s)                  that with the transform g(s)             -g'(0)
   never                              none: it does not end                    none";
+
+/// The rows of the families, each after a line break.
+fn families() -> String {
+    let row = |kind: &LawKind| {
+        let law = kind.family()?.signature();
+        let (first, rest) = law.density.split_once('\n').unzip();
+        let (call, density) =
+            (format!("{}({})", law.name, law.parameters), first.unwrap_or(law.density));
+        let rest = rest.map(|it| format!("\n  {:36} {it}", "")).unwrap_or_default();
+        Some(format!("\n  {call:34} {density:40} {}{rest}", law.mean))
+    };
+    LawKind::FAMILIES.iter().filter_map(row).collect()
+}
 
 const EXAMPLES: &str = "\
 Examples:
@@ -39,8 +47,9 @@ Examples:
 fn after_help() -> String {
     format!(
         "A query is any formula in these measures, such as `1 - availability` or \
-         `diff(mttf, lambda)`:\n{}\n{LAWS}\n\n{EXAMPLES}",
-        Measure::help()
+         `diff(mttf, lambda)`:\n{}\n{FIRST_LAWS}{}{OTHER_LAWS}\n\n{EXAMPLES}",
+        Measure::help(),
+        families()
     )
 }
 

@@ -7,7 +7,7 @@ use sojourn::{Result, Scale};
 
 use super::common::{Input, assignment, borrowed};
 use super::output::Output;
-use super::{Holds, Terminal};
+use super::terminal::{Holds, Terminal};
 
 const AFTER_HELP: &str = "\
 VALUES is one of:

@@ -9,6 +9,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 use sojourn::{Cause, Monitor, Progress, Result};
 use terminal_size::{Width, terminal_size_of};
 
+/// Whether all that a command was asked to confirm holds.
+pub type Holds = bool;
+
 /// Work that ends sooner shows no progress.
 const PATIENCE: Duration = Duration::from_millis(500);
 const TICK: Duration = Duration::from_millis(100);
