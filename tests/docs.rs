@@ -79,3 +79,20 @@ fn commands_print_what_the_pages_show() {
         .chain([root().join("README.md")]);
     assert!(pages.map(|page| check(&page)).sum::<usize>() > 30);
 }
+
+#[test]
+fn the_files_that_the_architecture_names_exist() {
+    let page = fs::read_to_string(root().join("docs/architecture.md")).unwrap();
+    let is_path =
+        |word: &&str| word.contains('/') && (word.ends_with(".rs") || word.ends_with('/'));
+    let mut found = 0;
+    for path in page.split('`').skip(1).step_by(2).filter(is_path) {
+        let (first, rest) = path.split_once('/').unwrap();
+        let folders = [format!("crates/sojourn-{first}/src"), format!("crates/{first}/src")];
+        if let Some(folder) = folders.iter().map(|it| root().join(it)).find(|it| it.is_dir()) {
+            assert!(folder.join(rest).exists(), "{path}");
+            found += 1;
+        }
+    }
+    assert!(found > 40, "{found}");
+}

@@ -98,6 +98,7 @@ fn every_state_model_of_the_library_agrees_with_simulation() {
             let before = tally.sharp;
             tally.add(&Model::open(root().join(&path)).unwrap(), &[], &path);
             assert!(tally.sharp > before, "{path}");
+            eprintln!("DBG {path} {tally:?}");
         }
     }
     assert!(4 * tally.sharp >= 3 * tally.agreed, "{tally:?}");
@@ -131,7 +132,13 @@ fn few_models_with_two_clocks_are_refused() {
     let is_refused = |&seed: &u64| {
         let model = random_model(Class::TwoClocks, seed).0;
         let refusal = model.solve(&["0*mttf*availability"], &Options::new()).err();
-        refusal.is_some_and(|error| *error.cause() == Cause::Unsupported)
+        match refusal {
+            None => false,
+            Some(error) if *error.cause() == Cause::Unsupported => true,
+            // Some never fail, and an infinite mean is no factor.
+            Some(error) if *error.cause() == Cause::Undefined => false,
+            Some(error) => panic!("{seed}: {error}"),
+        }
     };
     assert_eq!((1..=200).filter(is_refused).count(), 37);
 }

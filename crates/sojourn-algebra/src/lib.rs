@@ -24,6 +24,7 @@ mod likeness;
 mod memo;
 mod name;
 mod scope;
+mod stack;
 mod store;
 mod syntax;
 
@@ -48,6 +49,7 @@ pub use name::{Name, Signature, Spelling, scramble};
 pub use scope::{Arguments, Definitions, Measures, Notes, Scope, Vocabulary};
 pub use sojourn_flint::{Ball, Float, Rational};
 pub use sojourn_law::LawKind;
+pub use stack::with_stack;
 pub use store::{Enclose, NameTable, Store, join, map_in_parallel};
 pub use syntax::words::{function_names, is_measure, law_parameters, measure_names};
 pub use syntax::{Mention, Parsed, Role};
@@ -55,11 +57,6 @@ pub use syntax::{Mention, Parsed, Role};
 /// A [`Parsed`] formula as a tree, for showing it as it is written.
 pub mod written {
     pub use crate::syntax::{Kind, Reference, Syntax, takes_label};
-}
-
-/// Runs one step of a recursion whose depth the input decides, on a larger stack if need be.
-pub fn with_stack<T>(step: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 2 << 20, step)
 }
 
 impl std::str::FromStr for Expr {

@@ -219,11 +219,8 @@ impl Session {
     }
 
     pub(crate) fn derive_by(&self, way: Way, query: &Parsed) -> Option<Expr> {
-        let is_share = |name: Name| {
-            Measure::named(&name.text(), false)
-                .is_some_and(|it| matches!(it, Measure::Availability | Measure::Unavailability))
-        };
-        if way == Way::UpAndDown && !query.mentions().iter().any(|it| is_share(it.name)) {
+        let shares = [Measure::Availability, Measure::Unavailability];
+        if way == Way::UpAndDown && !mentions_any(query, &shares) {
             return None;
         }
         let other = self.analysis_in(way)?;
@@ -339,11 +336,23 @@ impl Session {
     /// Derives `query` and lays it out.
     pub fn answer(&self, query: &Parsed, typesetter: &mut Typesetter) -> Result<Answer> {
         let text = query.text();
-        let value = self.present(&text.value, self.derive(query)?, typesetter, |way| {
-            self.derive_by(way, query)
-        });
+        let value = self.derive(query)?;
+        let present = |typesetter: &mut Typesetter| {
+            self.present(&text.value, value, typesetter, |way| self.derive_by(way, query))
+        };
+        let value = match mentions_any(query, &[Measure::Variance, Measure::Moment]) {
+            true => typesetter.for_higher_moment(present),
+            false => present(typesetter),
+        };
         Ok(Answer::new(&text.value, value.map_err(|error| error.at(&text.span))?))
     }
+}
+
+fn mentions_any(query: &Parsed, measures: &[Measure]) -> bool {
+    query
+        .mentions()
+        .iter()
+        .any(|it| measures.iter().any(|measure| it.name.text() == measure.name()))
 }
 
 fn is_read_whole(value: Expr) -> bool {

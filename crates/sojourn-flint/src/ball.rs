@@ -247,3 +247,10 @@ impl fmt::Debug for Ball {
         write!(f, "[{real:e} {imaginary:+e}i ± {:.1e}]", self.radius().to_f64())
     }
 }
+
+impl Rational {
+    /// The nearest `f64`; infinite or zero outside its range.
+    pub fn to_f64(&self) -> f64 {
+        Ball::from_rational(self, 128).to_f64()
+    }
+}

@@ -72,11 +72,6 @@ impl Rational {
         (unsafe { ffi::sj_fmpq_get_si(&mut value, &self.0) } != 0).then_some(value)
     }
 
-    /// The nearest `f64`; infinite or zero outside its range.
-    pub fn to_f64(&self) -> f64 {
-        crate::Ball::from_rational(self, 128).to_f64()
-    }
-
     /// How the number compares with zero.
     #[inline]
     pub fn sign(&self) -> Ordering {

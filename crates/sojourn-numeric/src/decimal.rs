@@ -18,6 +18,17 @@ const ENOUGH_BITS: i64 = 32;
 /// lacks the last only where it has the next.
 const USUAL_DIGITS: usize = 10;
 const BITS_OF_TEN_DIGITS: i64 = 39;
+/// Enough for a power of ten that fits an `i64`, and to spare in scaling by one.
+const EXPONENT_BITS: u32 = 128;
+/// More than any number of digits that may be asked for needs.
+const MOST_BITS: u32 = 1 << 16;
+/// A digit takes fewer bits than this. Twice as many, and the second, tell a ball from a tie.
+const BITS_PER_DIGIT: u32 = 4;
+const BITS_PAST_TIE: u32 = 256;
+/// A value that is not told from zero prints as 0 only if it is below this power of ten.
+const LARGEST_ZERO_EXPONENT: i64 = -8;
+/// A try is an improvement if it gains so many bits.
+const LEAST_GAIN_BITS: i64 = 8;
 /// An inverse transform that this many more bits do not tell from zero is left at that.
 const MOST_BITS_FOR_ZERO: u32 = 288;
 /// With these, the first try nearly always gives the digits.
@@ -26,6 +37,7 @@ const FIRST_SPARE_BITS: u32 = 40;
 const LEAST_EXTRA_BITS: u32 = 96;
 /// A number that so many further digits do not tell from a tie between two roundings is on it.
 const DIGITS_FOR_TIE: usize = 30;
+const BITS_FOR_TIE: i64 = DIGITS_FOR_TIE as i64 * 10 / 3;
 /// A value that may be zero is multiplied out if that takes no more terms.
 const MOST_TERMS_FOR_ZERO: usize = 2000;
 
@@ -76,10 +88,10 @@ pub struct Decimal {
 /// The power of ten of the first digit of `size`, or one off.
 fn magnitude(size: &Ball) -> Option<i64> {
     size.midpoint()
-        .log(128)
-        .div(&Ball::from(10).log(128), 128)
+        .log(EXPONENT_BITS)
+        .div(&Ball::from(10).log(EXPONENT_BITS), EXPONENT_BITS)
         .midpoint()
-        .floor(128)?
+        .floor(EXPONENT_BITS)?
         .to_i64()
         .filter(|e| e.unsigned_abs() < 1 << 60)
 }
@@ -123,10 +135,10 @@ impl Decimal {
     fn of_ball(ball: &Ball, count: usize) -> Option<Self> {
         let negative = ball.sign().filter(|sign| sign.is_ne())?.is_lt();
         let size = if negative { ball.real().neg() } else { ball.real() };
-        let precision = (size.accuracy().clamp(0, 1 << 16) as u32)
-            .min(8 * count as u32 + 256)
-            .max(4 * count as u32)
-            + 128;
+        let precision = (size.accuracy().clamp(0, MOST_BITS.into()) as u32)
+            .min(2 * BITS_PER_DIGIT * count as u32 + BITS_PAST_TIE)
+            .max(BITS_PER_DIGIT * count as u32)
+            + EXPONENT_BITS;
         let scaled = |shift: i64| size.mul(&Ball::from(10).powi(shift, precision), precision);
         let round =
             |shift: i64| scaled(shift).add(&Ball::from(1).shift(-1), precision).floor(precision);
@@ -151,7 +163,7 @@ impl Decimal {
         }
         let (size, half) = (number.abs(), Rational::from(2).pow(-1)?);
         let scaled = |shift: i64| Some(&size * &Rational::from(10).pow(shift)?);
-        let guess = magnitude(&Ball::from_rational(&size, 128))?;
+        let guess = magnitude(&Ball::from_rational(&size, EXPONENT_BITS))?;
         let mut decimal = Self::by_rounding(number.sign().is_lt(), guess, count, |shift| {
             Some((&scaled(shift)? + &half).floor())
         })?;
@@ -172,7 +184,10 @@ impl Decimal {
         let tie = || {
             (held >= wanted + DIGITS_FOR_TIE)
                 .then(|| {
-                    Self::of_ball(&ball.midpoint().add(&ball.radius(), 1 << 16).midpoint(), wanted)
+                    Self::of_ball(
+                        &ball.midpoint().add(&ball.radius(), MOST_BITS).midpoint(),
+                        wanted,
+                    )
                 })
                 .flatten()
         };
@@ -191,7 +206,7 @@ impl Decimal {
         let bound = ball.abs(BOUND_BITS).add(&ball.radius(), BOUND_BITS);
         match magnitude(&bound).map(|exponent| exponent + 1) {
             None => Err(Cause::TooLarge.error("the value is too large or too small to write down")),
-            Some(exponent) if exponent <= -8 => Ok(Self::zero(
+            Some(exponent) if exponent <= LARGEST_ZERO_EXPONENT => Ok(Self::zero(
                 wanted,
                 Some(format!("no digit holds: it is zero, or smaller than 1e{exponent}")),
             )),
@@ -309,7 +324,8 @@ impl Tape {
                 .help("for a state model, `sojourn simulate` gives an estimate"));
             }
             let improved = !best.is_finite()
-                || value.radius().shift(8).sub(&best.radius(), 32).sign() == Some(Ordering::Less);
+                || value.radius().shift(LEAST_GAIN_BITS).sub(&best.radius(), BOUND_BITS).sign()
+                    == Some(Ordering::Less);
             let settled = effort.findings().is_final
                 && (value.accuracy() >= ENOUGH_BITS || (extra > 0 && !value.is_finite()));
             if improved {
@@ -317,7 +333,11 @@ impl Tape {
             }
             // Each doubling of the precision makes an inversion ten times slower.
             let is_hopeless = extra >= MOST_BITS_FOR_ZERO && best.contains_zero() && self.inverts();
-            if !improved || settled || is_hopeless || best.accuracy() > 2 * i64::from(first) + 100 {
+            if !improved
+                || settled
+                || is_hopeless
+                || best.accuracy() > 2 * i64::from(first) + BITS_FOR_TIE
+            {
                 break;
             }
         }

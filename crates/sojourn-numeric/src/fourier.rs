@@ -40,8 +40,19 @@ const ANCHOR: f64 = 1.090_507_7;
 
 /// The times that leak into an octave from one period later lie so many octaves further on,
 const OCTAVES_PER_PERIOD: i32 = 3;
-/// among the first so many of the 32 steps through that octave.
-const LEAKING_STEPS: usize = 9;
+/// among the first so many steps through that octave.
+const LEAKING_STEPS: usize = STEPS as usize / LATEST_TIMES_PER_PERIOD as usize + 1;
+/// An octave is looked at in so many steps, which no smooth function turns between.
+const STEPS: i32 = 32;
+/// A period holds the latest time of its octave so many times, and the earliest twice as many.
+const LATEST_TIMES_PER_PERIOD: f64 = 4.0;
+const EARLIEST_TIMES_PER_PERIOD: f64 = 2.0 * LATEST_TIMES_PER_PERIOD;
+/// The rounding of one term: that of a complex product and quotient.
+const TERM_ROUNDING: f64 = 4e-16;
+/// Two sums have settled if they differ by no more than so many times their noise.
+const SETTLED_NOISES: f64 = 4.0;
+/// The terms are found with these bits, and more far out.
+const LEAST_BITS: u32 = 128;
 
 /// A ripple with all its harmonics is taken to be at most this many times the function.
 const RIPPLE_HEIGHT: f64 = 8.0;
@@ -81,17 +92,17 @@ fn filter(coefficients: &[Complex64]) -> Vec<Complex64> {
 }
 
 fn period_of(index: i32) -> f64 {
-    4.0 * libm::ldexp(ANCHOR, index)
+    LATEST_TIMES_PER_PERIOD * libm::ldexp(ANCHOR, index)
 }
 
-/// The fraction of its period that lies so many of 32 steps into an octave.
+/// The fraction of its period that lies so many [`STEPS`] into an octave.
 fn fraction_at(step: i32) -> f64 {
-    (1.0 + f64::from(step) / 32.0) / 8.0
+    (1.0 + f64::from(step) / f64::from(STEPS)) / EARLIEST_TIMES_PER_PERIOD
 }
 
 /// Far out, 1 less a transform cancels in proportion to the period.
 fn precision_for(period: f64) -> u32 {
-    128 + 2 * period.log2().abs() as u32
+    LEAST_BITS + 2 * period.log2().abs() as u32
 }
 
 /// The series at this fraction of its period.
@@ -180,14 +191,15 @@ impl<'a> Sampler<'a> {
         // The first coefficient is a mean of the function at an eighth of the damping. From two
         // periods on, the other seven eighths take off exp(−7·DAMPING/4), and the sum gives back
         // exp(DAMPING/4). The octave is a 64th of the later period.
-        let further = 64.0 * coefficients[0].norm() * (-1.5 * DAMPING).exp();
+        let further =
+            EARLIEST_TIMES_PER_PERIOD.powi(2) * coefficients[0].norm() * (-1.5 * DAMPING).exp();
         let next = |step: usize| sum(&filtered, fraction_at(step as i32)).abs() * (-DAMPING).exp();
         Ok(std::array::from_fn(|step| 2.0 * next(step) + further))
     }
 
     /// What the later periods add at this `fraction` of the period of the octave numbered `index`.
     fn leak_at(&self, index: i32, fraction: f64) -> f64 {
-        let step = ((32.0 * fraction) as usize).min(LEAKING_STEPS - 2);
+        let step = ((f64::from(STEPS) * fraction) as usize).min(LEAKING_STEPS - 2);
         self.leaks.get(&index).map_or(0.0, |leak| leak[step].max(leak[step + 1]))
     }
 
@@ -195,7 +207,7 @@ impl<'a> Sampler<'a> {
         let Some((scan, surveyed)) = &self.ripples else { return };
         let terms = octave.coefficients.len();
         let resolved = TAU * (terms - falling(terms)) as f64 / octave.period;
-        let earliest = octave.period / 8.0;
+        let earliest = octave.period / EARLIEST_TIMES_PER_PERIOD;
         let is_missed = scan.cutoff(DAMPING * surveyed / earliest) / surveyed > resolved;
         let passed = self.laws.iter().map(|law| law.transmission(earliest, resolved));
         let share = if is_missed { passed.reduce(f64::max).unwrap_or(1.0) } else { 0.0 };
@@ -237,20 +249,21 @@ impl<'a> Sampler<'a> {
     fn extend(&self, octave: &mut Octave) -> Result<()> {
         let new = self.new_terms(octave.period, octave.coefficients.len())?;
         let rounding: f64 =
-            new.iter().map(|(value, error)| (error + 4e-16 * value.norm()).powi(2)).sum();
-        octave.noise += rounding.sqrt() * (DAMPING / 4.0).exp();
+            new.iter().map(|(value, error)| (error + TERM_ROUNDING * value.norm()).powi(2)).sum();
+        octave.noise += rounding.sqrt() * (DAMPING / LATEST_TIMES_PER_PERIOD).exp();
         octave.coefficients.extend(new.into_iter().map(|(value, _)| value));
         octave.filtered = filter(&octave.coefficients);
         let shorter = filter(&octave.coefficients[..(self.terms / 2).max(FEWEST_TERMS)]);
-        let fractions = (0..=32).map(fraction_at);
+        let fractions = (0..=STEPS).map(fraction_at);
         let values: Vec<(f64, f64)> =
             fractions.map(|x| (sum(&octave.filtered, x), sum(&shorter, x))).collect();
         // What leaks in is the function a period later, taken to have grown no faster than here.
-        let (first, last) = (values[0].0.abs() + octave.noise, values[32].0.abs());
-        let later = (last * (last / first).powi(3).max(2.0)).min(last.max(1.0));
+        let (first, last) = (values[0].0.abs() + octave.noise, values[STEPS as usize].0.abs());
+        let later = (last * (last / first).powi(OCTAVES_PER_PERIOD).max(2.0)).min(last.max(1.0));
         octave.noise = octave.noise.max(later * (-DAMPING).exp());
-        octave.settled =
-            values.iter().all(|(long, short)| (long - short).abs() <= 4.0 * octave.noise);
+        octave.settled = values
+            .iter()
+            .all(|(long, short)| (long - short).abs() <= SETTLED_NOISES * octave.noise);
         octave.height = values.iter().map(|(long, _)| long.abs()).fold(0.0, f64::max);
         self.judge_ripples(octave);
         Ok(())
@@ -270,7 +283,9 @@ impl<'a> Sampler<'a> {
         let (fraction, settled) = (time / own.period, own.settled);
         let (mut value, mut noise, mut ripple) =
             (sum(&own.filtered, fraction), own.noise, own.ripple);
-        let share = if settled { 0.0 } else { libm::erfc(REACH * (3.0 - 16.0 * fraction)) / 2.0 };
+        // From −1 at the start of the octave to 1 at its end.
+        let place = 2.0 * (EARLIEST_TIMES_PER_PERIOD * fraction - 1.0) - 1.0;
+        let share = if settled { 0.0 } else { libm::erfc(-REACH * place) / 2.0 };
         let leak = self.leak_at(index, fraction) + share * self.leak_at(index + 1, fraction / 2.0);
         noise = noise.max(leak);
         if may_blend && !settled {

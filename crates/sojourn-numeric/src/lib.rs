@@ -33,6 +33,7 @@ mod scaled;
 mod slope;
 mod spectrum;
 mod stairs;
+mod tally;
 mod tape;
 mod transient;
 mod unseen;
@@ -40,12 +41,11 @@ mod unseen;
 pub use chain::solve_chain;
 pub use decimal::{Bound, Decimal};
 pub use evaluate::{Evaluate, new_store};
-pub use inversion::{attach_chain, estimated_transforms};
+pub use inversion::estimated_transforms;
 pub use modes::{Mode, modes};
 pub use quantile::quantile;
-pub use renewal::{ClockedChain, ClockedMove};
+pub use renewal::{ClockedChain, ClockedMove, attach_chain};
 pub use sample::{Choice, SamplePoint, needs_quadrature};
+pub use tally::Tally;
 pub use tape::Tape;
-pub use transient::{
-    Count, Earnings, FixedClock, Jump, Place, Stage, Tally, TimedChain, through_stages,
-};
+pub use transient::{Count, Earnings, FixedClock, Jump, Place, Stage, TimedChain, through_stages};

@@ -24,6 +24,8 @@ const SAFE_ROOM: f64 = 0.85;
 const DEEPEST_TAIL: f64 = 3.0;
 /// The probability of a time below that is under this.
 const BELOW_DEEPEST: f64 = 1e-50;
+/// About the logarithm of zt at the cutoff, by which each power of the time puts it off.
+const LOG_OF_CUTOFF: f64 = 4.0;
 /// Roundings in one term, apart from those of its exponent.
 const ROUNDINGS_PER_TERM: f64 = 4.0;
 
@@ -186,7 +188,8 @@ impl Integrand<'_> {
         let Ray { turn, room, below, above } = self.law.ray(self.parameters, angle, power);
         let step = TAU * SAFE_ROOM * room / DECAY;
         // From here on exp(−zt) has killed the integrand, whatever the density.
-        let cutoff = ((2.0 * DECAY + 4.0 * power) / (z.norm() * (angle - turn).cos())).ln();
+        let cutoff =
+            ((2.0 * DECAY + LOG_OF_CUTOFF * power) / (z.norm() * (angle - turn).cos())).ln();
         let from = (-z.norm().ln()).min(0.0).max(-DEEPEST_TAIL * below) - below;
         let to = if less_one { above } else { above.min(cutoff) };
         let phase = -turn.copysign(z.im);

@@ -13,6 +13,10 @@ const LEVELS: i64 = 4;
 const SHRINKING_BITS: i64 = 5;
 /// up to this many times.
 const MOST_SHRINKINGS: i64 = 6;
+/// The differences cancel about a third of the bits. These make up for the extrapolation.
+const SPARE_BITS: u32 = 32;
+/// A value with fewer right bits would ask for a step too long to be a slope.
+const FEWEST_BITS: i64 = 24;
 
 /// The derivative at `point` of `function`, whose variable is the input after `inputs`.
 pub(super) fn evaluate(
@@ -21,7 +25,7 @@ pub(super) fn evaluate(
     point: &Ball,
     effort: &Effort,
 ) -> Result<Ball> {
-    let precision = effort.precision + effort.precision / 3 + 32;
+    let precision = effort.precision + effort.precision / 3 + SPARE_BITS;
     let finer = Effort::new(precision, effort.rough);
     let at = |x: Ball| function.value(&[inputs, &[x]].concat(), &finer);
     let centre = at(point.clone())?;
@@ -30,7 +34,7 @@ pub(super) fn evaluate(
         effort.mark_limited();
     }
     // The step balances the error of the differences against that of the values.
-    let bits = centre.accuracy().clamp(24, precision.into());
+    let bits = centre.accuracy().clamp(FEWEST_BITS, precision.into());
     let scale = if point.contains_zero() { Ball::from(1) } else { point.abs(precision).midpoint() };
     for shrinkings in 0..=MOST_SHRINKINGS {
         let first_step = scale.shift(-bits / (2 * LEVELS - 1) - shrinkings * SHRINKING_BITS);

@@ -13,6 +13,9 @@ use super::{quadrature, slope};
 
 /// The error of a time is multiplied by the number of steps in it.
 const OPERAND_SPARE_BITS: u32 = 128;
+/// About the arithmetic operations that one quadrature takes as long as, and a method that has many.
+const COST_OF_LAW: usize = 200;
+const COST_OF_METHOD: usize = 100 * COST_OF_LAW;
 
 enum Step {
     Input(usize),
@@ -230,9 +233,9 @@ impl Compiled for Tape {
             Step::Input(_) => 0,
             Step::Elementary(operands) => operands.len(),
             Step::Atom(atom) => match **atom {
-                Atom::OfLaw(..) | Atom::Alias(_) | Atom::Root(..) => 200,
-                Atom::Integral(ref integral) if integral.is_laplace() => 400,
-                _ => 20_000,
+                Atom::OfLaw(..) | Atom::Alias(_) | Atom::Root(..) => COST_OF_LAW,
+                Atom::Integral(ref integral) if integral.is_laplace() => 2 * COST_OF_LAW,
+                _ => COST_OF_METHOD,
             },
         };
         self.steps.iter().map(|(_, step)| of_step(step)).sum()

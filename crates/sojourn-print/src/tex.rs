@@ -96,7 +96,13 @@ fn word(text: &str) -> Tex {
     )
 }
 
-/// A name, and whether it ends in a superscript: `lambda1_star` is λ₁*, and `g_bar` has a bar.
+/// Whether `word` is such as `2nd`.
+fn is_ordinal(word: &str) -> bool {
+    let number = ["nd", "rd", "th"].into_iter().find_map(|ending| word.strip_suffix(ending));
+    number.is_some_and(|it| it.parse::<u32>().is_ok())
+}
+
+/// A name, and whether it ends in a superscript: `lambda1_star` is λ₁*, `xi1_2nd` is ξ₁⁽²⁾, and `g_bar` has a bar.
 pub(super) fn decorated(text: &str) -> (Tex, bool) {
     if text == "infinity" {
         return (Tex::new("\\infty", 1.0), false);
@@ -128,6 +134,9 @@ pub(super) fn decorated(text: &str) -> (Tex, bool) {
             "" => {}
             "star" => above.push('*'),
             "prime" => above.push_str("\\prime"),
+            _ if is_ordinal(piece) => {
+                above += &format!("({})", piece.trim_end_matches(char::is_alphabetic))
+            }
             "bar" | "hat" | "tilde" | "dot" => {
                 letter = letter.between(&format!("\\{piece}{{"), "}", 0.0)
             }

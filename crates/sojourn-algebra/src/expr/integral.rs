@@ -99,22 +99,24 @@ fn expand(integrand: Expr) -> Expansion {
 fn join_complements(mut terms: Expansion) -> Expansion {
     loop {
         let places: rustc_hash::FxHashMap<_, _> = terms.iter().copied().zip(0..).collect();
-        let pair = terms.iter().enumerate().find_map(|(place, &(shape, coefficient))| {
-            shape.rest.factors().into_iter().find_map(|(base, exponent)| {
-                match base.node().as_call() {
-                    Some((Function::Cdf, operands)) if exponent > 0 => {
-                        let without = shape.rest / base;
-                        let twin = Shape {
-                            rest: without * Expr::atom(Function::Survival, operands),
-                            ..shape
-                        };
-                        Some((place, *places.get(&(twin, coefficient))?, without))
-                    }
-                    _ => None,
-                }
-            })
+        let factors = terms
+            .iter()
+            .enumerate()
+            .flat_map(|(place, term)| term.0.rest.factors().into_iter().map(move |it| (place, it)));
+        let pairs = factors.filter_map(|(place, (base, exponent))| {
+            let (shape, coefficient) = terms[place];
+            let (Function::Cdf, &[law, time], 1..) =
+                base.node().as_call().map(|it| (it.0, it.1, exponent))?
+            else {
+                return None;
+            };
+            let without = shape.rest / base;
+            let twin =
+                Shape { rest: without * Expr::atom(Function::Survival, &[law, time]), ..shape };
+            Some((Law(law).name(), place, *places.get(&(twin, coefficient))?, without))
         });
-        let Some((place, twin, without)) = pair else { return terms };
+        // Always the same law first, so that integrals which mirror each other are joined alike.
+        let Some((_, place, twin, without)) = pairs.min_by_key(|pair| pair.0) else { return terms };
         terms[place].0.rest = without;
         terms.remove(twin);
         terms = gather(terms);

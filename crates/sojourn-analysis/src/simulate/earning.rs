@@ -5,6 +5,9 @@ use sojourn_algebra::Expr;
 use sojourn_graph::{OpenFamily, OpenReward, Reward, StateGraph, Trigger};
 use sojourn_source::{Cause, Result, Text};
 
+/// A mean that the simulator estimates.
+pub(super) type Mean = sojourn_simulate::Measure<Earning>;
+
 /// The name of a label or reward. Wherever it is written, it means the same.
 #[derive(Clone, Debug)]
 pub(super) struct Word(pub Text);

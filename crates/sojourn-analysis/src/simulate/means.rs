@@ -6,11 +6,9 @@ use sojourn_algebra::{Arguments, Definitions, Expr, Measures, Name, Parsed};
 use sojourn_moments::{Analysis, Kind, Measure};
 use sojourn_source::{Cause, Result};
 
-use super::earning::{Earning, Word};
+use super::earning::{Earning, Mean, Word};
 use super::subject::Subject;
 use super::system::number;
-
-pub(super) type Mean = sojourn_simulate::Measure<Earning>;
 
 pub(super) struct Means {
     /// Only its states and definitions are used: nothing is derived.

@@ -22,8 +22,9 @@ use sojourn_source::{Cause, Result, Warning, WarningCause, progress};
 use crate::Options;
 use crate::session::{Session, parse_queries};
 use crate::warnings::Warnings;
+use earning::Mean;
 pub use estimate::Estimate;
-use means::{Mean, Means};
+use means::Means;
 use subject::Subject;
 pub(crate) use system::states_of;
 

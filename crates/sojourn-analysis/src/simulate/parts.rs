@@ -8,8 +8,7 @@ use sojourn_moments::Split;
 use sojourn_simulate::{self as simulator, Assembly, JointReward, Measure};
 use sojourn_source::Result;
 
-use super::earning::{Earning, per_unit_of_time};
-use super::means::Mean;
+use super::earning::{Earning, Mean, per_unit_of_time};
 use super::system::{marks, number, system, transitions};
 
 fn reward(split: &Split, earning: &Earning, decisions: &mut Decisions) -> Result<JointReward> {

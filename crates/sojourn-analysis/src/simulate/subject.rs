@@ -6,7 +6,7 @@ use sojourn_moments::{Analysis, Split};
 use sojourn_simulate::{Measure, Sample, Settings, simulate, simulate_parts};
 use sojourn_source::Result;
 
-use super::means::Mean;
+use super::earning::Mean;
 use super::parts::assembly;
 use super::system::{reward, states_of, system};
 

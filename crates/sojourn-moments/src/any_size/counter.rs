@@ -9,7 +9,7 @@ use sojourn_graph::OpenReward;
 use sojourn_source::Result;
 
 use super::line::{Line, Pace, at, count};
-use super::{Answer, Problem, Question, reason};
+use super::problem::{Answer, Problem, Question, reason};
 use crate::measure::open::not_given;
 
 /// Indices besides the count.

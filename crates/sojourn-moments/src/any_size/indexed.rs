@@ -11,7 +11,7 @@ use sojourn_graph::{Clock, Method, OpenReward, OpenRule, Reward, StateGraph, Tra
 use sojourn_mason::{Equations, Row, Rows};
 use sojourn_source::Result;
 
-use super::{Answer, Problem, Question, reason};
+use super::problem::{Answer, Problem, Question, reason};
 use crate::Style;
 use crate::chain::Chain;
 use crate::paper::Purpose;

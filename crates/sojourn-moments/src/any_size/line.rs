@@ -5,7 +5,7 @@ use sojourn_algebra::{Expr, ExprMap, Law, Polyhedron};
 use sojourn_graph::{OpenReward, OpenRule};
 use sojourn_source::Result;
 
-use super::{Problem, reason};
+use super::problem::{Problem, reason};
 
 /// The count, which the formulas of a [`Line`] are in.
 pub(super) fn count() -> Expr {

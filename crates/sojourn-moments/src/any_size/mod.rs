@@ -9,6 +9,7 @@ mod counter;
 mod indexed;
 mod line;
 mod one_way;
+mod problem;
 
 use std::cell::RefCell;
 
@@ -19,6 +20,7 @@ use sojourn_source::{Cause, Error, ErrorKind, Result, WarningCause};
 
 use crate::measure::open::{self, Open, not_given};
 use crate::{Analysis, Measure, Style};
+use problem::{Problem, Question, reason};
 
 /// At how many sizes a formula is compared, and at how few if the model is valid at no more.
 const COMPARISONS: std::ops::RangeInclusive<usize> = 2..=4;
@@ -36,52 +38,6 @@ pub(crate) struct AnySize {
     setup: Setup,
     /// Why it cannot be unfolded.
     obstacle: Error,
-}
-
-/// What is asked of a family.
-#[derive(Clone, Copy)]
-enum Question<'a> {
-    /// The expected reward until the first failure.
-    Total(&'a OpenReward),
-    /// The transform of the time until then.
-    Transform,
-    /// The long-run rates of the rewards, times a common factor, which comes last.
-    Averages(&'a [&'a OpenReward]),
-}
-
-struct Answer {
-    values: Vec<Expr>,
-    /// The sizes for which they hold.
-    sizes: Polyhedron,
-    /// Whether they divide by differences of rates.
-    needs_distinct_rates: bool,
-}
-
-/// What each kind is given.
-#[derive(Clone, Copy)]
-struct Problem<'a> {
-    family: &'a OpenFamily,
-    rules: &'a [OpenRule],
-    /// What is known of the sizes.
-    sizes: &'a Polyhedron,
-    setup: &'a Setup,
-    question: Question<'a>,
-}
-
-impl Problem<'_> {
-    /// The condition under which the process stops, which in the long run is never.
-    fn stop(&self) -> Result<Expr> {
-        if matches!(self.question, Question::Averages(_)) {
-            Ok(Expr::zero())
-        } else {
-            self.family.down()
-        }
-    }
-}
-
-/// The reason for which a family is not of some kind.
-fn reason(why: &str) -> Error {
-    Cause::Unsupported.error(why)
 }
 
 /// The derivation of one measure, with what it has assumed so far.

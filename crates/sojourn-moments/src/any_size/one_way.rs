@@ -8,7 +8,7 @@ use sojourn_algebra::{Expr, ExprMap, Name, Polyhedron, Sequence};
 use sojourn_graph::{OpenReward, OpenRule};
 use sojourn_source::Result;
 
-use super::{Answer, Problem, Question, reason};
+use super::problem::{Answer, Problem, Question, reason};
 use crate::measure::open::not_given;
 
 /// Each rule may double the cases.

@@ -3,21 +3,21 @@
 //! By Cramer's rule the weight of a regeneration point is a cofactor of I − P, which is the sum of
 //! Mason's PₖΔₖ over the paths to that point.
 
+mod cramer;
 mod unknowns;
 
 use std::cmp::Reverse;
 
 use itertools::Itertools;
 use sojourn_algebra::{Budget, Expr, Function, FunctionField, Label, Law, LawKind, Name, Quantity};
-use sojourn_graph::Symbolic;
-use sojourn_mason::{Equations, Rows, Solution};
-use sojourn_source::{Cause, Error, Result};
 
+use sojourn_mason::{Equations, Rows, Solution};
+use sojourn_source::Result;
+
+use cramer::{by_cramer, too_long};
 use unknowns::Unknowns;
 
-/// With more minors in one row of an expansion, the cofactors fill pages.
-const WIDEST_EXPANSION: usize = 200;
-/// With more regeneration points, so does the list of transition probabilities.
+/// With more regeneration points, the list of transition probabilities fills pages.
 const MOST_POINTS: usize = 64;
 
 /// A determinant with more terms is written in the cofactors.
@@ -132,31 +132,14 @@ impl Cofactors {
     }
 }
 
-/// `name` for the first moment, and with the order after it for a higher one.
+/// `name` for the first moment, and for a higher one with its order, as in `xi1_2nd`.
 pub(crate) fn of_order(name: String, order: usize) -> String {
-    if order == 1 { name } else { format!("{name}_{order}") }
-}
-
-fn too_long() -> Error {
-    Cause::TooLarge.error("the model has too many regeneration points for the papers' form")
-}
-
-/// The weight of each row's right side in the unknown `wanted`, and the determinant that divides them.
-fn by_cramer(rows: Vec<Vec<(usize, Expr)>>, wanted: usize) -> Result<(Vec<Expr>, Expr)> {
-    let size = rows.len();
-    let gains = rows.iter().flatten().filter(|it| !it.1.is_rational());
-    let without_gains = gains.map(|it| (it.1, Expr::zero())).collect();
-    let unit = |own: usize| {
-        (0..size).map(|row| i64::from(row == own).into()).collect::<Vec<Expr>>().into()
-    };
-    let units =
-        Equations { rows: Rows::General(rows), wanted, sides: (0..size).map(unit).collect() };
-    let Solution { numerators, denominator } =
-        units.by_determinants(&Symbolic::default(), WIDEST_EXPANSION).ok_or_else(too_long)?;
-    // An expansion may take the rows in any order, and the determinant is to start with 1.
-    let is_turned = denominator.substitute_all(&without_gains) == Expr::from(-1);
-    let sign = Expr::from(if is_turned { -1 } else { 1 });
-    Ok((numerators.into_iter().map(|it| sign * it).collect(), sign * denominator))
+    match order {
+        1 => name,
+        2 => name + "_2nd",
+        3 => name + "_3rd",
+        _ => format!("{name}_{order}th"),
+    }
 }
 
 /// Solves `equations` in general rows. `name` joins a stem and a row's subscript.

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use sojourn_algebra::Expr;
 use sojourn_source::Result;
 
-use super::by_cramer;
+use super::cramer::by_cramer;
 
 /// The equations x = b + Px, of which some unknowns have been found.
 pub(super) struct Unknowns<'a> {

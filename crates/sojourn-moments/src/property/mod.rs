@@ -1,5 +1,6 @@
 //! The values of PRISM's properties, in the initial state.
 
+mod sets;
 mod steps;
 mod until;
 
@@ -13,8 +14,9 @@ use sojourn_numeric::Tally;
 use sojourn_source::{Cause, Result, Text};
 
 use crate::analysis::Analysis;
+use sets::{both, meet, not};
 pub(crate) use steps::Steps;
-use until::{Outcomes, Until, both, meet, not};
+use until::{Outcomes, Until};
 
 /// The probability that the first move leads into `goal`. A state that has none stays as it is.
 fn next(states: &StateGraph, goal: &[bool]) -> Expr {

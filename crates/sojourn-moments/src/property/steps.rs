@@ -112,7 +112,7 @@ impl<'a> Steps<'a> {
 
     /// What the state earns that is reached after `count` steps, if those in `stopped` are never left.
     pub fn at(&self, reward: &Reward, stopped: &[bool], count: Expr) -> Result<Expr> {
-        let moving = super::not(stopped);
+        let moving = super::sets::not(stopped);
         self.by_sign(self.in_states(reward), |amounts| {
             self.through(&[(&moving, true, count)], amounts)
         })

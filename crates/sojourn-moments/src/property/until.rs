@@ -7,6 +7,7 @@ use sojourn_graph::{StateGraph, Symbolic};
 use sojourn_mason::{Elimination, Row, Rows};
 use sojourn_source::{Limit, Limits, Result, progress};
 
+use super::sets::{both, meet, not};
 use super::steps::whole;
 
 /// An exact fraction is as long as this many terms, or longer.
@@ -25,18 +26,6 @@ pub(super) struct Until {
 pub(super) struct Outcomes {
     pub can_hold: bool,
     pub can_fail: bool,
-}
-
-pub(super) fn not(states: &[bool]) -> Vec<bool> {
-    states.iter().map(|holds| !holds).collect()
-}
-
-pub(super) fn both(a: &[bool], b: &[bool]) -> Vec<bool> {
-    a.iter().zip(b).map(|(a, b)| a & b).collect()
-}
-
-pub(super) fn meet(a: &[bool], b: &[bool]) -> bool {
-    a.iter().zip(b).any(|(a, b)| a & b)
 }
 
 /// The states in `from`, and all that are joined to them in `direction` through those in `through`.

@@ -20,6 +20,10 @@ use crate::positive::{Floating, Positive, WideArithmetic};
 use crate::tape::Tape;
 use cycle::Cycle;
 
+/// The multiple of the rows' error that covers the two passes of one side, and the second order.
+const ERRORS_PER_SIDE: i64 = 16;
+/// Beyond this the second order is no longer small.
+const LARGEST_RELATIVE_ERROR: f64 = 0.1;
 /// Floating-point steps that are allowed for each term of the limit.
 const STEPS_PER_TERM: usize = 100;
 /// Makes up for the roundings of the elimination.
@@ -99,9 +103,10 @@ impl Problem {
 
     /// `centre` with room for a `relative` error in the rows.
     fn widened(&self, centre: Ball, relative: &Ball, is_estimate: bool) -> Enclosure {
-        // Each side inherits the errors of those before it; 16 covers the two passes and second order.
-        let relative = relative.mul(&Ball::from(16 * (self.sides.len() as i64 + 1)), BOUND_BITS);
-        let ball = if relative.to_f64() > 0.1 {
+        // Each side inherits the errors of those before it.
+        let relative =
+            relative.mul(&Ball::from(ERRORS_PER_SIDE * (self.sides.len() as i64 + 1)), BOUND_BITS);
+        let ball = if relative.to_f64() > LARGEST_RELATIVE_ERROR {
             Ball::unknown()
         } else {
             centre.widen(&centre.mul(&relative, BOUND_BITS))

@@ -62,7 +62,7 @@ use super::compiled::{Bindings, Compile, Compiled, Effort, Findings, require_rea
 use octave::{Goal, Length, Octave, is_rough};
 pub(super) use octave::{survey, too_steep};
 pub(super) use scan::Scan;
-pub use second::attach_chain;
+pub(crate) use second::{Care, InTime, attach};
 use second::{SecondMethod, Transform, reconciled};
 
 pub(super) use staircase::Staircase;
@@ -197,7 +197,7 @@ impl Inversion {
             return MOST_PIECES;
         };
         match delays::delays(self.transform).len() {
-            1 if method.smooths_jumps && method.reaches(time) => MOST_SMOOTHED_PIECES,
+            1 if method.equations.smooths_jumps() && method.reaches(time) => MOST_SMOOTHED_PIECES,
             0 | 1 => MOST_PIECES,
             _ if method.reaches(time) => 1,
             _ => MOST_ROUGH_PIECES,

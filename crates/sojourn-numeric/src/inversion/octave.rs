@@ -83,7 +83,9 @@ pub(super) fn is_rough(transform: Expr) -> bool {
 
 impl Goal {
     pub fn new(transform: Expr, precision: u32, length: Length) -> Self {
-        let decay = (f64::from(precision.saturating_sub(SPARE_BITS).max(53)) * LN_2).ceil();
+        let decay = (f64::from(precision.saturating_sub(SPARE_BITS).max(f64::MANTISSA_DIGITS))
+            * LN_2)
+            .ceil();
         match is_rough(transform) {
             true => Self { decay: DECAY_IN_F64, is_rough: true, length },
             false => Self { decay: decay.min(MOST_DECAY), is_rough: false, length: Length::Usual },

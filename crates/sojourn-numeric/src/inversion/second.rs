@@ -7,14 +7,31 @@ use sojourn_algebra::{Expr, Function, Remembered};
 use sojourn_flint::Ball;
 use sojourn_source::{Cause, Result};
 
-use crate::Tally;
 use crate::compiled::{BOUND_BITS, Bindings};
-use crate::renewal::{Care, ClockedChain, Renewal};
 
 /// An inversion with a larger relative error than this falls short of 10 digits too often.
 const GOOD_ENOUGH: f64 = 2e-12;
 /// Enough that no sum here loses a digit of the smallest value that the equations give.
 const BITS: u32 = 1024;
+
+/// How much work a value is worth.
+#[derive(Clone, Copy)]
+pub(crate) enum Care {
+    Coarse,
+    Fine,
+}
+
+/// A way to a function of time that needs no transform.
+pub(crate) trait InTime: Send + Sync {
+    /// The value at `time`, which is about `guess`, unless it takes too long.
+    fn at(&self, time: &Ball, guess: f64, care: Care, precision: u32) -> Option<Ball>;
+
+    /// How far `value` is from the nearest number that a query may take from it: 0, or 1 too.
+    fn size_of(&self, value: &Ball) -> f64;
+
+    /// Whether a jump is smoother on each round of the model.
+    fn smooths_jumps(&self) -> bool;
+}
 
 /// The transform whose inverse a [`SecondMethod`] gives.
 #[derive(PartialEq, Eq, Hash)]
@@ -24,18 +41,16 @@ impl Remembered for Transform {
     type Answer = Arc<SecondMethod>;
 }
 
-/// Renewal equations whose solution is `offset` plus `factor` times an inverse.
+/// Equations whose solution is `offset` plus `factor` times an inverse.
 pub(super) struct SecondMethod {
-    equations: Renewal,
+    pub equations: Box<dyn InTime>,
     offset: Expr,
     factor: Expr,
-    /// Whether a jump is smoother on each round of the model.
-    pub smooths_jumps: bool,
 }
 
-/// Notes that `curve`, a formula with one inverse transform, is what a `chain` earns at or up to the
-/// time of that inverse. Its values are then held against the chain's renewal equations.
-pub fn attach_chain(curve: Expr, tally: Tally, chain: &ClockedChain) {
+/// Notes that the values of `curve`, a formula with one inverse transform, are to be held against what
+/// the `equations` give at the time of that inverse.
+pub(crate) fn attach(curve: Expr, equations: impl FnOnce() -> Option<Box<dyn InTime>>) {
     let parts = sojourn_algebra::post_order(&[curve], Expr::is_arithmetic);
     let Ok(inverse) =
         parts.into_iter().filter(|it| it.function() == Some(Function::Inverse)).exactly_one()
@@ -48,14 +63,9 @@ pub fn attach_chain(curve: Expr, tally: Tally, chain: &ClockedChain) {
         && whole.is_constant()
         && inverse.operands()[0].is_constant()
         && transform.recall().is_none()
-        && let Some(equations) = Renewal::new(chain, tally)
+        && let Some(equations) = equations()
     {
-        transform.remember(Arc::new(SecondMethod {
-            equations,
-            offset,
-            factor: whole - offset,
-            smooths_jumps: chain.smooths_jumps(),
-        }));
+        transform.remember(Arc::new(SecondMethod { equations, offset, factor: whole - offset }));
     }
 }
 

@@ -30,6 +30,7 @@ use sojourn_algebra::{Expr, Law};
 use sojourn_flint::Ball;
 
 use crate::Tally;
+use crate::inversion::{Care, InTime, attach};
 use density::{CORNER_BITS, number};
 use duration::Duration;
 use process::{Move, Place};
@@ -89,7 +90,7 @@ pub struct ClockedChain {
 
 impl ClockedChain {
     /// Whether each way round has a time of random length, so that a jump is smoother on each round.
-    pub(crate) fn smooths_jumps(&self) -> bool {
+    fn smooths_jumps(&self) -> bool {
         let is_fixed: Vec<bool> =
             self.laws.iter().map(|law| !law.fixed_times().is_empty()).collect();
         let keeps_time =
@@ -110,13 +111,6 @@ impl ClockedChain {
             .flat_map(|it| &it.1)
             .any(|it| it.clock == Some(clock) && it.carried.contains(&clock))
     }
-}
-
-/// How much work a value is worth.
-#[derive(Clone, Copy)]
-pub(crate) enum Care {
-    Coarse,
-    Fine,
 }
 
 /// What counts of an amount.
@@ -214,7 +208,8 @@ impl Curve {
 }
 
 /// The expected earnings of a chain as a function of time.
-pub(crate) struct Renewal {
+struct Renewal {
+    smooths_jumps: bool,
     /// Gains and losses apart, since each keeps its relative accuracy. The losses may be missing.
     gains: Curve,
     losses: Option<Curve>,
@@ -226,7 +221,7 @@ pub(crate) struct Renewal {
 
 impl Renewal {
     /// `None` if a law or a number is beyond this method.
-    pub fn new(chain: &ClockedChain, tally: Tally) -> Option<Self> {
+    fn new(chain: &ClockedChain, tally: Tally) -> Option<Self> {
         let (gain, loss): (Share, Share) = (|it| it.max(0.0), |it| (-it).max(0.0));
         let gains = Curve::new(chain, tally, gain, gain)?;
         let earns = |Curve { process, .. }: &Curve| {
@@ -241,21 +236,26 @@ impl Renewal {
             if is_probability { Curve::new(chain, tally, |it| 1.0 - it, gain) } else { None };
         Some(Self {
             gains,
+            smooths_jumps: chain.smooths_jumps(),
             losses: Curve::new(chain, tally, loss, loss).filter(earns),
             complement,
             moves: Curve::new(chain, Tally::Total, |_| 0.0, |_| 1.0)?,
         })
     }
+}
 
-    /// How far `value` is from the nearest number that a query may take from it: 0, or 1 too.
-    pub fn size_of(&self, value: &Ball) -> f64 {
+impl InTime for Renewal {
+    fn smooths_jumps(&self) -> bool {
+        self.smooths_jumps
+    }
+
+    fn size_of(&self, value: &Ball) -> f64 {
         let rest =
             self.complement.as_ref().map(|_| Ball::from(1).sub(value, CORNER_BITS).to_f64().abs());
         rest.into_iter().fold(value.to_f64().abs(), f64::min)
     }
 
-    /// The value at `time`, which is about `guess`, unless it takes too long.
-    pub fn at(&self, time: &Ball, guess: f64, care: Care, precision: u32) -> Option<Ball> {
+    fn at(&self, time: &Ball, guess: f64, care: Care, precision: u32) -> Option<Ball> {
         let most = time.to_f64() / self.moves.process.time_scale();
         let counted = (most > FEW_MOVES).then(|| self.moves.at(time, Care::Coarse, 0.0)).flatten();
         let moves = counted.map_or(most, |it| most.min(it.size_bound().to_f64()));
@@ -271,4 +271,10 @@ impl Renewal {
             _ => of(&self.gains),
         }
     }
+}
+
+/// Notes that `curve`, a formula with one inverse transform, is what a `chain` earns at or up to the
+/// time of that inverse. Its values are then held against the chain's renewal equations.
+pub fn attach_chain(curve: Expr, tally: Tally, chain: &ClockedChain) {
+    attach(curve, || Some(Box::new(Renewal::new(chain, tally)?)));
 }

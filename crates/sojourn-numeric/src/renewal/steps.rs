@@ -18,6 +18,9 @@ const NARROW: f64 = 0.2;
 const WIDTHS: f64 = 6.0;
 /// The next panel aims this far below the length that would just do.
 const CAUTION: f64 = 0.85;
+/// Shares of the last length. The roughness is too rough a guide to go further, and a retry must gain.
+const SHORTEST_AFTER_SUCCESS: f64 = 0.5;
+const AFTER_FAILURE: [f64; 2] = [0.2, 0.7];
 
 /// The rounding of a time, as it shows in the last terms of a series.
 const TIME_NOISE: f64 = 4.0 * f64::EPSILON;
@@ -128,9 +131,9 @@ impl Stepper {
         };
         self.length = length
             * match (is_accepted, is_first) {
-                (true, _) => (zoom * fitting).clamp(0.5, 1.0 + GROWTH),
+                (true, _) => (zoom * fitting).clamp(SHORTEST_AFTER_SUCCESS, 1.0 + GROWTH),
                 (false, true) if age < setting.time_scale => 1.0 / CUT_AT_CORNER,
-                (false, _) => fitting.clamp(0.2, 0.7),
+                (false, _) => fitting.clamp(AFTER_FAILURE[0], AFTER_FAILURE[1]),
             };
         if is_first {
             self.first_length = length;

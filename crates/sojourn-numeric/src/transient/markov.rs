@@ -10,8 +10,9 @@ use sojourn_source::Result;
 
 use super::poisson::rare_count;
 use super::squaring;
-use super::timed::{Tally, TimedChain, step_rate};
+use super::timed::{TimedChain, step_rate};
 use super::uniformisation::{Steps, Uniformisation};
+use crate::Tally;
 use crate::compiled::BOUND_BITS;
 use crate::evaluate::Evaluate;
 use crate::positive::{Double, Floating, Positive, WideArithmetic};

@@ -13,10 +13,11 @@ mod uniformisation;
 
 use std::sync::Arc;
 
+use crate::Tally;
 use sojourn_algebra::Expr;
 
 pub use stages::{Count, Stage, through_stages};
-pub use timed::{Earnings, FixedClock, Jump, Place, Tally, TimedChain};
+pub use timed::{Earnings, FixedClock, Jump, Place, TimedChain};
 
 impl TimedChain {
     /// The expected `earnings` at `time`, or up to it. `None` if these methods do not apply, or

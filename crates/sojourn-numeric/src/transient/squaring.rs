@@ -7,8 +7,8 @@ use sojourn_algebra::Ball;
 use sojourn_source::progress::checkpoint;
 
 use super::poisson::{Poisson, rare_count};
-use super::timed::Tally;
 use super::uniformisation::{SPARE_BITS, Steps, with_errors};
+use crate::Tally;
 use crate::compiled::BOUND_BITS;
 use crate::positive::Positive;
 

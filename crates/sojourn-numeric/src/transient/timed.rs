@@ -69,15 +69,6 @@ pub struct Earnings {
     pub per_firing: Vec<Expr>,
 }
 
-/// How earnings are counted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tally {
-    /// Their rate at the time.
-    Rate,
-    /// Their sum up to the time, with what falls on it.
-    Total,
-}
-
 /// Steps come a little faster than the fastest place is left, so that the probability of staying
 /// does not come from a cancellation.
 const STEP_MARGIN: f64 = 1.02;

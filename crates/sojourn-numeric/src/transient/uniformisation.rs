@@ -12,7 +12,8 @@ use sojourn_source::Result;
 use sojourn_source::progress::checkpoint;
 
 use super::poisson::Poisson;
-use super::timed::{Tally, TimedChain, Values, largest};
+use super::timed::{TimedChain, Values, largest};
+use crate::Tally;
 use crate::compiled::BOUND_BITS;
 use crate::positive::Positive;
 

@@ -3,6 +3,12 @@
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use sojourn_algebra::{Expr, ExprMap, Function, Node, Quantity, Remembered, post_order};
 
+use super::kinds::is_shifted_s;
+
+/// An expression with more parts than this is not read line by line, and is left as it is.
+pub(super) const MOST_PARTS: usize = 1500;
+/// A transform is read for its poles, so it stays one fraction unless another form saves more.
+pub(super) const TRANSFORM_MARGIN: usize = 3;
 /// A formula this short is read whole.
 const SHORT: usize = 40;
 /// An integral with no more parts, such as that of a survival function, takes little room.
@@ -267,8 +273,7 @@ fn plan(expr: Expr, order: &[Expr], naming: Naming) -> Plan {
                 asks || too_long || (saves && own.length >= LEAST_MINOR && is_minor(part))
             }
             Naming::Telling => {
-                let tells =
-                    || part.is_atom() || divisors.contains(&part) || super::is_shifted_s(part);
+                let tells = || part.is_atom() || divisors.contains(&part) || is_shifted_s(part);
                 asks || too_long || (saves && tells())
             }
             Naming::All => asks || too_long || saves,

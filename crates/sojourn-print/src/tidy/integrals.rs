@@ -6,6 +6,8 @@
 use itertools::Itertools;
 use sojourn_algebra::{Expr, ExprMap, Function, Law, LawKind, post_order};
 
+use super::kinds::quantity_of;
+
 /// A formula with more integrals is read in its named parts, however many of them cancel.
 const MOST_INTEGRALS: usize = 8;
 
@@ -87,7 +89,7 @@ pub(crate) fn with_fewer_integrals(expr: Expr) -> Expr {
     }
     expr.rearranged(Expr::is_open, |part| match part.node().as_call() {
         Some((function @ Function::Named(_), &[value]))
-            if !value.parts().into_iter().any(|it| super::quantity_of(it).is_some()) =>
+            if !value.parts().into_iter().any(|it| quantity_of(it).is_some()) =>
         {
             in_whole_integrals(value).map_or(part, |it| Expr::atom(function, &[it]))
         }

@@ -1,9 +1,11 @@
 //! Formulas whose named parts give them their structure, so that each part is tidied alone.
 
-use sojourn_algebra::{Expr, Function, Quantity, TypicalPoint};
+use sojourn_algebra::{Expr, Quantity, TypicalPoint};
 
 use super::cost::{Naming, cost, parts_to_name};
-use super::shortest;
+use super::forms::{factored, locally, shortest};
+use super::integrals::{in_whole_integrals, with_fewer_integrals};
+use super::kinds::quantity_of;
 
 /// A cofactor with no more operations stands in its sum, as `p01*p12` does.
 const LONGEST_UNNAMED: usize = 2;
@@ -14,11 +16,6 @@ const MOST_PARTS: usize = 1200;
 const MOST_PARTS_SEARCHED: usize = 400;
 /// A costlier sum over the values of a transform has no shorter form that is worth the search.
 const MOST_SEARCHED: usize = 30;
-
-/// What `part` is, if it has a name.
-pub(crate) fn quantity_of(part: Expr) -> Option<Quantity> {
-    if let Some(Function::Named(label)) = part.function() { Some(label.quantity) } else { None }
-}
 
 /// Whether some measure in `expr` is in the papers' form.
 pub(crate) fn has_sides(expr: Expr) -> bool {
@@ -53,7 +50,9 @@ fn own_length(expr: Expr) -> usize {
 /// a sum over the regeneration points, unless it is only a determinant.
 pub(crate) fn part_by_part(expr: Expr) -> Expr {
     let tidy = if expr.size() <= MOST_PARTS_SEARCHED { shortest } else { plainly };
-    let tidied = super::with_fewer_integrals(expr).rearranged(Expr::is_open, |part| {
+    let is_higher_moment =
+        expr.parts().into_iter().any(|it| quantity_of(it) == Some(Quantity::PassageMoment));
+    let tidied = with_fewer_integrals(expr).rearranged(Expr::is_open, |part| {
         let (Some(function), Some(quantity)) = (part.function(), quantity_of(part)) else {
             return part;
         };
@@ -68,30 +67,35 @@ pub(crate) fn part_by_part(expr: Expr) -> Expr {
                 .all(is_probability)
         };
         let tidied = match quantity {
-            Quantity::Side if is_weighted() => with_names_closed(value, super::locally),
+            Quantity::Side if is_weighted() => with_names_closed(value, locally),
             Quantity::PassageMoment | Quantity::EndingProbability => {
-                with_names_closed(value, super::locally)
+                with_names_closed(value, locally)
             }
             Quantity::Side | Quantity::Determinant => with_names_closed(value, tidy),
             _ => with_flat_totals(definition(value, tidy)),
         };
-        match quantity == Quantity::Determinant && own_length(tidied) <= LONGEST_UNNAMED {
-            true => tidied,
-            false => Expr::atom(function, &[tidied]),
-        }
+        let is_needless = match quantity {
+            Quantity::Determinant => own_length(tidied) <= LONGEST_UNNAMED,
+            Quantity::PassageMoment | Quantity::EndingProbability => own_length(tidied) == 0,
+            // Only a first moment is sure to be one name over another.
+            Quantity::Side => tidied == Expr::one() && is_higher_moment,
+            _ => false,
+        };
+        if is_needless { tidied } else { Expr::atom(function, &[tidied]) }
     });
     // A profit is one sum over the denominator that its terms share.
     with_names_closed(tidied, |whole| {
-        let (local, fraction) = (super::locally(whole), super::locally(whole.normal()));
+        let (local, fraction) = (locally(whole), locally(whole.normal()));
         if cost(fraction) <= cost(local) { fraction } else { local }
     })
 }
 
 /// The form of a gain, a transition probability or an amount. `tidy` may find a shorter one.
 fn definition(value: Expr, tidy: fn(Expr) -> Expr) -> Expr {
-    let Some(linear) = super::linear::by_transform_values(value, super::factored) else {
+    let Some(linear) = super::linear::by_transform_values(value, factored) else {
         return tidy(value);
     };
+    let linear = TypicalPoint::of(value).orient(linear);
     match cost(linear) <= MOST_SEARCHED {
         true => std::cmp::min_by_key(tidy(value), linear, |&it| cost(it)),
         false => linear,
@@ -100,7 +104,7 @@ fn definition(value: Expr, tidy: fn(Expr) -> Expr) -> Expr {
 
 /// A gain, a transition probability or an amount, as it is under its name in the papers' form.
 pub(crate) fn as_step(value: Expr) -> Expr {
-    with_flat_totals(definition(super::in_whole_integrals(value).unwrap_or(value), shortest))
+    with_flat_totals(definition(in_whole_integrals(value).unwrap_or(value), shortest))
 }
 
 /// `expr` with the common factors of its sums taken out, and no search.

@@ -6,17 +6,13 @@ use sojourn_algebra::{
 };
 use sojourn_flint::Rational;
 
-use super::cost::{Naming, parts_to_name};
+use super::cost::{MOST_PARTS, Naming, parts_to_name};
+use super::kinds::quantity_of;
 
 /// A total rate gets a name if it would be written so many times,
 const LEAST_REPEATS: usize = 3;
 /// and a pair of rates, which is nearly as quick to read as its name, if so many.
 const LEAST_REPEATS_OF_PAIR: usize = 5;
-
-/// Whether `part` is s plus something without it.
-pub(crate) fn is_shifted_s(part: Expr) -> bool {
-    part.is_sum() && part.depends_on(Expr::s()) && !(part - Expr::s()).depends_on(Expr::s())
-}
 
 /// `part` with the brackets and totals in it opened, if it is then a sum of symbols.
 fn opened(part: Expr) -> Option<Expr> {
@@ -38,14 +34,14 @@ fn opened(part: Expr) -> Option<Expr> {
                 })
                 .sum()
         }
-        _ => (super::quantity_of(part)? == Quantity::Total).then(|| opened(part.operands()[0]))?,
+        _ => (quantity_of(part)? == Quantity::Total).then(|| opened(part.operands()[0]))?,
     }
 }
 
 /// The total rate that `part` is, or adds to s: a sum of symbols with positive weights.
 fn total_in(part: Expr) -> Option<Expr> {
     let is_of_symbols = |it: Expr| {
-        it.as_symbol().is_some() || it.is_sum() || super::quantity_of(it) == Some(Quantity::Total)
+        it.as_symbol().is_some() || it.is_sum() || quantity_of(it) == Some(Quantity::Total)
     };
     (part.is_sum() && part.node().operands().all(is_of_symbols) && !part.has_free_index())
         .then_some(())?;
@@ -58,7 +54,7 @@ fn total_in(part: Expr) -> Option<Expr> {
 /// The total rates that `formulas` would write often.
 pub(crate) fn repeated_totals(formulas: &[Expr]) -> Vec<Expr> {
     let order = post_order(formulas, Expr::is_open);
-    if order.len() > super::MOST_PARTS * formulas.len()
+    if order.len() > MOST_PARTS * formulas.len()
         || !order.iter().any(|&part| total_in(part).is_some())
     {
         return Vec::new();
@@ -84,7 +80,7 @@ pub(crate) fn repeated_totals(formulas: &[Expr]) -> Vec<Expr> {
 /// is not worth looking up.
 fn total_among(sum: Expr, totals: &FxHashSet<Expr>) -> Option<(Expr, Expr)> {
     let is_rate = |it: Expr| {
-        it.as_symbol().is_some() || it.is_sum() || super::quantity_of(it) == Some(Quantity::Total)
+        it.as_symbol().is_some() || it.is_sum() || quantity_of(it) == Some(Quantity::Total)
     };
     (sum.is_sum() && sum.node().operands().filter(|&it| is_rate(it)).count() > 1).then_some(())?;
     let flat: Vec<Expr> =
@@ -104,17 +100,14 @@ pub(crate) fn with_named_totals(expr: Expr, totals: &FxHashSet<Expr>) -> Expr {
     let function =
         Function::Named(Label { name: Name::new("Lambda"), quantity: Quantity::TotalRate });
     let named = |part: Expr| {
-        let sum = if super::quantity_of(part) == Some(Quantity::Total) {
-            part.operands()[0]
-        } else {
-            part
-        };
+        let sum =
+            if quantity_of(part) == Some(Quantity::Total) { part.operands()[0] } else { part };
         let total = Expr::atom(function, &[total_in(sum).filter(|it| totals.contains(it))?]);
         Some(if sum.depends_on(Expr::s()) { Expr::s() + total } else { total })
     };
     // From the top down, so that no total is cut up by a smaller one in it.
     let is_open = |part: Expr| {
-        part.is_open() && super::quantity_of(part) != Some(Quantity::Total) && named(part).is_none()
+        part.is_open() && quantity_of(part) != Some(Quantity::Total) && named(part).is_none()
     };
     expr.rewrite(is_open, |part, done| {
         named(part).or_else(|| {

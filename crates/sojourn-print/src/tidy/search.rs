@@ -10,13 +10,20 @@ use sojourn_algebra::TypicalPoint;
 use sojourn_algebra::{Expr, ExprMap, Factored, Function, FunctionField, Quantity, Ratio};
 use sojourn_flint::Polynomial;
 
-use super::cost::cost;
+use super::cost::{TRANSFORM_MARGIN, cost};
 use super::grouping::grouped;
 
 /// Below this size, the runner-up move is followed as well.
 const SMALL: usize = 60;
 /// What building and measuring the forms of a sum costs for each of its operations.
 const COMPARING_WORK: usize = 40;
+/// A plain polynomial gives way to brackets only if they cost less than so many tenths of it.
+const BRACKETED_TENTHS: usize = 8;
+/// A divisor with no more terms is not split into a sum of fractions.
+const SHORT_DIVISOR: usize = 3;
+/// One over a sum must save so many operations; and if it is so many times shorter, the search ends.
+const RECIPROCAL_MARGIN: usize = 2;
+const FAR_SHORTER: usize = 8;
 
 /// The operations that a polynomial takes when multiplied out.
 fn length(polynomial: &Polynomial) -> usize {
@@ -163,7 +170,10 @@ impl Search<'_> {
 
     /// The best form of an irreducible polynomial that is positive at the sample point.
     fn positive(&mut self, polynomial: &Polynomial, expanded: Expr) -> Expr {
-        if polynomial.len() <= 2 {
+        // One in a single symbol is read by its coefficients.
+        let is_univariate =
+            || expanded.unknowns().len() == 1 && !expanded.parts().into_iter().any(Expr::is_atom);
+        if polynomial.len() <= 2 || is_univariate() {
             return expanded;
         }
         if let Some(&known) = self.known.get(&expanded) {
@@ -181,7 +191,7 @@ impl Search<'_> {
         // A plain polynomial is easier to read than brackets that save little.
         let has_atoms = || expanded.parts().into_iter().any(|part| part.node().as_call().is_some());
         let (before, after) = (cost(expanded), cost(other));
-        let best = if 5 * after < 4 * before || (after <= before && has_atoms()) {
+        let best = if 10 * after < BRACKETED_TENTHS * before || (after <= before && has_atoms()) {
             other
         } else {
             expanded
@@ -217,7 +227,7 @@ impl Search<'_> {
         let sum = splittable.then(|| self.as_sum(f)).flatten();
         let product = self.as_product(f);
 
-        let margin = if product.depends_on(Expr::s()) { super::TRANSFORM_MARGIN } else { 0 };
+        let margin = if product.depends_on(Expr::s()) { TRANSFORM_MARGIN } else { 0 };
         sum.filter(|&sum| cost(sum) + margin <= cost(product)).unwrap_or(product)
     }
 }
@@ -248,16 +258,17 @@ pub(super) fn shortest(
     let f = field.factor(ratio)?;
     let mut search = Search { field, sample, known: ExprMap::default() };
     let longest = f.factors.iter().max_by_key(|(base, _)| base.len());
-    let bottom_heavy =
-        or_reciprocal && longest.is_some_and(|(base, exponent)| *exponent < 0 && base.len() > 3);
+    let bottom_heavy = or_reciprocal
+        && longest.is_some_and(|(base, exponent)| *exponent < 0 && base.len() > SHORT_DIVISOR);
     let reciprocal =
         bottom_heavy.then(|| search.as_sum(&Factored::of(Vec::new()).times(&f, -1)?)).flatten();
     let reciprocal = reciprocal.map(|sum| sum.powi(-1));
-    if let Some(far_shorter) = reciprocal.filter(|&form| 8 * cost(form) < estimate(&[&f])) {
+    if let Some(far_shorter) = reciprocal.filter(|&form| FAR_SHORTER * cost(form) < estimate(&[&f]))
+    {
         return Some(far_shorter);
     }
     // The search weighs brackets as they come, and a difference may show only once they are turned.
     let forms = [search.best(&f), search.as_product(&f)].map(|form| search.sample.orient(form));
     let direct = std::cmp::min_by_key(forms[0], forms[1], |&form| cost(form));
-    Some(reciprocal.filter(|&form| cost(form) + 2 < cost(direct)).unwrap_or(direct))
+    Some(reciprocal.filter(|&form| cost(form) + RECIPROCAL_MARGIN < cost(direct)).unwrap_or(direct))
 }

@@ -7,6 +7,9 @@ use itertools::Itertools;
 use sojourn_algebra::{Expr, ExprMap, Function, Label, Name, Node, Quantity, post_order};
 use sojourn_flint::Rational;
 
+use super::cost::cost;
+use super::kinds::quantity_of;
+
 /// The name of a total whose terms have no stem in common.
 const PLAIN_NAME: &str = "S";
 
@@ -139,13 +142,13 @@ pub(super) fn written_out(expr: Expr, atom: Expr) -> Expr {
 
 /// `expr` with each total of its `terms` under one name throughout, where that is shorter.
 pub(super) fn named_throughout(expr: Expr, terms: &[Expr]) -> Expr {
-    let is_total = |it: &Expr| super::quantity_of(*it) == Some(Quantity::Total);
+    let is_total = |it: &Expr| quantity_of(*it) == Some(Quantity::Total);
     let totals = terms.iter().flat_map(|&term| as_atoms(term.unnamed()).1).unique();
     totals.fold(expr, |expr, atom| {
         let Node::Sum(total) = &*atom.operands()[0].node() else { return expr };
         let total = total.to_vec();
         let named = expr
             .rearranged(|it| it.is_open() && !is_total(&it), |part| with_total(part, &total, atom));
-        std::cmp::min_by_key(written_out(expr, atom), named, |&it| super::cost(it))
+        std::cmp::min_by_key(written_out(expr, atom), named, |&it| cost(it))
     })
 }

@@ -35,7 +35,7 @@ const LONG_SHARE: usize = 10;
 /// Against its other forms, a share that is written as a difference counts as so many halves of its cost.
 const HALVES_OF_DIFFERENCE: usize = 3;
 /// If it is still one, it is put in the papers' form past this many operations. So is any formula with
-/// a difference of fractions inside a fraction.
+/// a difference of fractions inside a fraction, and a higher moment.
 const LONG_DIFFERENCE: usize = 30;
 /// Beside a result in the papers' form, one with more is put in it too.
 const LONG_BESIDE_PAPER: usize = 24;
@@ -251,6 +251,15 @@ impl<'a> Typesetter<'a> {
         let longest = std::mem::replace(&mut self.longest, LONGEST_FLAT);
         let outcome = work(self);
         self.longest = longest;
+        outcome
+    }
+
+    /// Does `work`, whose result is a higher moment. Flat, one hides the means that it is made of.
+    pub fn for_higher_moment<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (longest, had_paper_form) = (self.longest, self.has_paper_form);
+        self.longest = longest.min(LONG_DIFFERENCE);
+        let outcome = work(self);
+        self.longest = if self.has_paper_form == had_paper_form { longest } else { self.longest };
         outcome
     }
 

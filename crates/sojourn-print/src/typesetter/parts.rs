@@ -7,7 +7,8 @@ use sojourn_algebra::{Expr, ExprMap, Function, Label, Law, LawKind, Name, Quanti
 use super::Typesetter;
 use crate::arrange::Arranger;
 use crate::names::Variables;
-use crate::order::{Role, in_order, role};
+use crate::order::in_order;
+use crate::role::{Role, role};
 use crate::shape::{Shape, Shared};
 use crate::tidy::{self, Naming};
 use crate::{Formula, Part, Typeset};

@@ -11,7 +11,7 @@ use sojourn_source::Result;
 
 use super::gains::{Defined, write_new_parts};
 
-const OF_MEAN: &str = "At s = 0 the gains are the transition probabilities. The mean is then a sum over the \
+const OF_MEAN: &str = "The mean is a sum over the \
     regeneration points, divided by the determinant. Each mean sojourn time in it is weighted by a cofactor: \
     Mason's sum over the paths from the start to that point.";
 const OF_LONG_RUN: &str = "By the renewal–reward theorem, a long-run measure is what a cycle earns over how long it lasts. \
@@ -39,7 +39,10 @@ pub(crate) fn is_plain(session: &Session, query: &str, longest: usize) -> bool {
         Printed::Formula(formula) => {
             formula.length() <= longest
                 && formula.body().slashes(ARTICLE_WIDTH) <= 1
-                && formula.parts().iter().all(|it| it.role() != Role::Other)
+                && formula
+                    .parts()
+                    .iter()
+                    .all(|it| !matches!(it.role(), Role::Other | Role::SojournTime))
         }
         _ => true,
     })

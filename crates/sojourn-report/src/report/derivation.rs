@@ -9,6 +9,7 @@ use sojourn_source::Result;
 
 use super::draft::{Draft, LONGEST_RESULT, LONGEST_STEP, MOST_STATES, Passage, TOO_LONG, WIDTH};
 use super::plan::Plan;
+use super::system::capitalised;
 use crate::draw::{draw_flow, flow_key};
 use crate::explain::{
     Gains, Mason, Parts, Worked, flow_network, is_plain, kernel_network, parts_in_place_of_kernel,
@@ -17,6 +18,9 @@ use crate::key::Key;
 
 /// A result that follows from the others, and that nobody asked for, may take half a page.
 const LONGEST_COROLLARY: usize = 1200;
+
+/// A name with more letters, such as `profit`, is a word and can head a section.
+const LONGEST_SYMBOL: usize = 3;
 
 /// A transform of more operations is given only if it is asked for.
 const LONGEST_TRANSFORM: usize = 200;
@@ -266,11 +270,12 @@ impl Draft<'_> {
             "Until the first failure, the expected total of “#” is",
         );
         if !plan.defined.is_empty() {
-            let is_profit = plan.defined.iter().all(|name| name.to_lowercase().contains("profit"));
-            self.document.heading(if is_profit {
-                "Profit"
-            } else {
-                "Measures that the model defines"
+            let is_word = |name: &str| {
+                name.len() > LONGEST_SYMBOL && name.chars().all(|it| it.is_ascii_lowercase())
+            };
+            self.document.heading(match &plan.defined[..] {
+                [only] if is_word(only) => capitalised(only),
+                _ => "Measures that the model defines".to_owned(),
             });
         }
         for name in &plan.defined {

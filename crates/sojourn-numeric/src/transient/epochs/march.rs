@@ -18,9 +18,10 @@ use sojourn_source::Result;
 use sojourn_source::progress::checkpoint;
 
 use super::layout::Layout;
+use crate::Tally;
 use crate::compiled::BOUND_BITS;
 use crate::transient::poisson::{Head, Poisson};
-use crate::transient::timed::{Earnings, Jump, Tally, Values, largest};
+use crate::transient::timed::{Earnings, Jump, Values, largest};
 
 /// The clocks that started in one place, in one cell.
 struct Cohort {

@@ -15,7 +15,8 @@ use rustc_hash::FxHashMap;
 use sojourn_algebra::{Ball, Enclosure, Expr};
 use sojourn_source::Result;
 
-use super::timed::{Earnings, Tally, TimedChain};
+use super::timed::{Earnings, TimedChain};
+use crate::Tally;
 use crate::compiled::BOUND_BITS;
 use crate::evaluate::Evaluate;
 use layout::Layout;
