@@ -457,4 +457,27 @@ fn lives_that_race_have_the_product_of_their_survivals() {
     assert_eq!(text, "exp(-a*t)*survival(f, t)*survival(g, t)");
     let set = ["f=weibull(2, 1)", "g=weibull(3, 2)", "a=1"];
     assert_same_digits(race, "unreliability(1e-9)", "1 - exp(-1e-9 - 1e-18 - 1e-27/8)", &set);
+    assert_same_digits(race, "hazard(1e-3)", "1 + 2e-3 + 3e-6/8 + 1e-40*log(2)", &set);
+}
+
+#[test]
+fn the_weight_that_a_panel_misses_of_a_late_spike_costs_digits() {
+    let set = ["f=shifted(0.7, weibull(0.5, 1))", "g=shifted(0.11, gamma(0.3, 2))"];
+    // The probability that the two unshifted times add up to 0.01 or less, by quadrature.
+    assert_honest(ONE_UNIT, "count(repaired, 0.82)", &set, 0.028_045_945_658);
+    assert_honest(ONE_UNIT, "availability(1.62)", &set, 0.886_684_308_848);
+}
+
+#[test]
+fn a_value_at_the_start_of_a_spike_is_not_taken_from_inside_it() {
+    let periodic = include_str!("../graphs/periodic-replacement.json");
+    let set = ["f=weibull(0.3, 2)", "T=3.1"];
+    assert_right_digits(periodic, &[("count(failure, 6.2)", "2*1.55^0.3")], &set, 8);
+    let truth = 2.0 + 2.0 * 1.55f64.powf(0.3);
+    assert_honest(
+        periodic,
+        "accumulated(cost, 6.2)",
+        &[&set[..], &["cf=1", "cp=1"]].concat(),
+        truth,
+    );
 }

@@ -78,6 +78,10 @@ impl Curve<'_> {
     }
 }
 
+fn all_survive(lives: &[Law], time: Expr) -> Expr {
+    lives.iter().map(|life| life.survival(time)).product()
+}
+
 pub(crate) fn is_closed_form(expr: Expr) -> bool {
     let mut functions = expr.parts().into_iter().filter_map(Expr::function);
     !functions.any(|function| matches!(function, Function::Inverse | Function::Oracle(_)))
@@ -162,8 +166,9 @@ impl Analysis {
         self.setup().overrides().numbers_suffice
     }
 
-    /// The reliability at `time`, if the first of several lives to end brings the system down.
-    fn racing_lives(&self, time: Expr) -> Result<Option<Expr>> {
+    /// The lives of which the first to end brings the system down, if they are several and their
+    /// survival functions have closed forms at `time`.
+    fn racing_lives(&self, time: Expr) -> Result<Option<Vec<Law>>> {
         let System::States(states) = self.system()? else { return Ok(None) };
         let (down, mut rates, mut clocks) = (self.down()?, Vec::new(), Vec::new());
         for edge in states.graph.edges(states.start) {
@@ -174,22 +179,23 @@ impl Analysis {
                 _ => return Ok(None),
             }
         }
-        let laws = clocks.into_iter().unique().map(|clock| states.clocks[clock].law).collect_vec();
+        let mut laws =
+            clocks.into_iter().unique().map(|clock| states.clocks[clock].law).collect_vec();
         let is_race =
             laws.len() + rates.len() > 1 && laws.iter().any(|it| it.as_erlang().is_none());
         if !is_race || down[states.start.index()] {
             return Ok(None);
         }
         self.check_time(time)?;
-        let lasting = (-rates.into_iter().sum::<Expr>() * time).exp();
-        let survivals = lasting * laws.into_iter().map(|law| law.survival(time)).product();
+        laws.extend((!rates.is_empty()).then(|| Law::gamma(Expr::one(), rates.into_iter().sum())));
         // An estimated survival near 1 would leave a small probability of failure no digits.
-        Ok(Some(survivals).filter(|it| !it.has_integral() && is_closed_form(*it)))
+        let is_closed = |it: Expr| !it.has_integral() && is_closed_form(it);
+        Ok(Some(laws).filter(|laws| is_closed(all_survive(laws, time))))
     }
 
     fn distribution(&self, time: Expr, numbers_suffice: bool) -> Result<Expr> {
-        if let Some(survivals) = self.racing_lives(time)? {
-            return Ok(Expr::one() - survivals);
+        if let Some(lives) = self.racing_lives(time)? {
+            return Ok(Expr::one() - all_survive(&lives, time));
         }
         let curve = Curve {
             horizon: Horizon::FirstFailure,
@@ -231,6 +237,16 @@ impl Analysis {
 
     /// The density of the time to the first failure.
     pub(crate) fn density(&self, time: Expr) -> Result<Expr> {
+        let has_densities =
+            |lives: &Vec<Law>| lives.iter().all(|it| it.is_continuous() == Some(true));
+        if let Some(lives) = self.racing_lives(time)?.filter(has_densities) {
+            let ends = |(at, life): (usize, &Law)| {
+                life.density(time)
+                    * all_survive(&lives[..at], time)
+                    * all_survive(&lives[at + 1..], time)
+            };
+            return Ok(lives.iter().enumerate().map(ends).sum());
+        }
         let curve = Curve {
             horizon: Horizon::FirstFailure,
             tally: Tally::Rate,

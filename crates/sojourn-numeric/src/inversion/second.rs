@@ -11,6 +11,10 @@ use crate::compiled::{BOUND_BITS, Bindings};
 
 /// An inversion with a larger relative error than this falls short of 10 digits too often.
 const GOOD_ENOUGH: f64 = 2e-12;
+/// A coarse solution with fewer right bits is held back by an unbounded density, and so is a fine one.
+const COARSE_BITS: i64 = 16;
+/// The bound that the equations give for 0 is below this.
+const NOTHING: f64 = 1e-240;
 /// Enough that no sum here loses a digit of the smallest value that the equations give.
 const BITS: u32 = 1024;
 
@@ -80,9 +84,11 @@ pub(super) fn reconciled(one: Ball, other: Ball) -> Ball {
 }
 
 impl SecondMethod {
-    /// Whether the equations can be solved up to `time`.
+    /// Whether the equations can be solved up to `time`, and give the digits there.
     pub fn reaches(&self, time: &Ball) -> bool {
-        self.equations.at(time, 0.0, Care::Coarse, BOUND_BITS).is_some()
+        let is_sharp =
+            |it: Ball| it.accuracy() >= COARSE_BITS || it.size_bound().to_f64() < NOTHING;
+        self.equations.at(time, 0.0, Care::Coarse, BOUND_BITS).is_some_and(is_sharp)
     }
 
     /// The inverse at `time`, given what the series has `found`; and whether the equations had a say.

@@ -1,7 +1,7 @@
 //! One row of the renewal equations: what a period earns, and where it ends, as functions of its age.
 
 use super::series::{Instant, Panel, TINY, size};
-use super::steps::{Budget, Setting, Stepper, is_shortest};
+use super::steps::{Budget, Setting, Stepper};
 
 /// A function that has fallen this far below its own mean, faster than the period ends, is over.
 const FADED: f64 = 1e-3;
@@ -107,7 +107,8 @@ impl Kernel {
             let start = self.panels.last().map_or(0.0, |last| last.end);
             let corner = self.course.corner_after(start, setting)?;
             let seam = self.course.seam_after(start, setting, budget)?;
-            let limit = if seam >= corner || is_shortest(seam, corner) { corner } else { seam };
+            let limit =
+                if seam >= corner || setting.is_shortest(seam, corner) { corner } else { seam };
             let end = self.stepper.next_end(start, limit, setting);
             let values = self.course.try_panel([start, end], setting, budget)?;
             let panel =

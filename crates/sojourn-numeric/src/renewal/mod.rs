@@ -37,15 +37,38 @@ use process::{Move, Place};
 use series::{Instant, unscaled};
 use solution::{Located, Process, Resolution, Solution};
 
+/// The shortest panels of two resolutions, as shares of their time; `f64` resolves none much shorter
+/// than the second. Such a panel misses weight of an unbounded density, and their difference must show it.
+const SHORTEST_SHARES: [f64; 2] = [1e-10, 1e-12];
 /// Two resolutions that give about 7 digits in some hundredths of a second.
 const COARSE: [Resolution; 2] = [
-    Resolution { terms: 9, tolerance: 1e-6, most_work: 60_000_000 },
-    Resolution { terms: 11, tolerance: 1e-8, most_work: 120_000_000 },
+    Resolution {
+        terms: 9,
+        tolerance: 1e-6,
+        shortest_share: SHORTEST_SHARES[0],
+        most_work: 60_000_000,
+    },
+    Resolution {
+        terms: 11,
+        tolerance: 1e-8,
+        shortest_share: SHORTEST_SHARES[1],
+        most_work: 120_000_000,
+    },
 ];
 /// Two that give about 12. Each is given up after a second or two.
 const FINE: [Resolution; 2] = [
-    Resolution { terms: 15, tolerance: 5e-12, most_work: 300_000_000 },
-    Resolution { terms: 17, tolerance: 5e-13, most_work: 500_000_000 },
+    Resolution {
+        terms: 15,
+        tolerance: 5e-12,
+        shortest_share: SHORTEST_SHARES[0],
+        most_work: 300_000_000,
+    },
+    Resolution {
+        terms: 17,
+        tolerance: 5e-13,
+        shortest_share: SHORTEST_SHARES[1],
+        most_work: 500_000_000,
+    },
 ];
 /// The two are also compared at these places of a panel, since they may agree at one by luck.
 const FURTHER_PLACES: [f64; 4] = [-0.93, -0.41, 0.27, 0.88];
@@ -198,7 +221,11 @@ impl Curve {
             .map(|it| if doubt > 0.0 { (within_panel(it) - value).abs() } else { 0.0 });
         // A series that passes near 0 is still rounded in proportion to its largest values.
         let height = within_panel(start).abs().max(within_panel(end).abs());
-        let error = DIFFERENCES * (difference + drift[0].max(drift[1]))
+        // Where the weight of a density falls slowly with the length of a panel, the finer misses nearly as much.
+        let [longer, shorter] = SHORTEST_SHARES.map(|share| share * process.time_scale());
+        let kept =
+            process.durations.iter().map(|it| it.early_share(shorter, longer)).fold(0.0, f64::max);
+        let error = DIFFERENCES / (1.0 - kept) * (difference + drift[0].max(drift[1]))
             + (law_error + ROUNDING) * roundings * value.abs()
             + ROUNDING * height
             + SMALLEST;

@@ -15,7 +15,7 @@ use super::process::{Period, Place};
 use super::race::Race;
 use super::series::{Instant, Panel, Rule};
 use super::spanned::{Spanned, inner_process};
-use super::steps::{Budget, Setting, is_shortest};
+use super::steps::{Budget, Setting};
 use crate::Tally;
 
 /// Equations for more regeneration points, or for more places in a race, take too long for each panel.
@@ -40,6 +40,8 @@ pub(super) struct Located {
 pub(super) struct Resolution {
     pub terms: usize,
     pub tolerance: f64,
+    /// See [`Setting::shortest_share`].
+    pub shortest_share: f64,
     /// See [`Budget`].
     pub most_work: usize,
 }
@@ -57,6 +59,19 @@ impl Process {
     /// Whether any move earns something.
     pub fn counts_moves(&self) -> bool {
         self.places.iter().flat_map(|it| &it.moves).any(|step| step.amounts[0] != 0.0)
+    }
+
+    /// Whether what it earns does not jump where a fixed time ends.
+    fn is_continuous(&self) -> bool {
+        let is_fixed = |clock: usize| self.durations[clock].corners.iter().any(|it| it.mass > 0.0);
+        let is_smooth = |place: &Place| {
+            let mut jumps = place.moves.iter().filter(|it| it.clock.is_some_and(is_fixed));
+            jumps.all(|step| match self.tally {
+                Tally::Rate => self.places[step.to].per_time == place.per_time,
+                Tally::Total => step.amounts[0] == 0.0,
+            })
+        };
+        self.places.iter().all(is_smooth) && (self.tally == Tally::Total || !self.counts_moves())
     }
 
     /// The shortest time in which anything happens.
@@ -111,13 +126,14 @@ pub(super) struct Solution {
     setting: Setting,
     budget: Budget,
     is_given_up: bool,
+    is_continuous: bool,
 }
 
 impl Solution {
     /// `None` if some period is of no kind that is known here.
     pub fn new(
         process: &Process,
-        Resolution { terms, tolerance, most_work }: Resolution,
+        Resolution { terms, tolerance, shortest_share, most_work }: Resolution,
     ) -> Option<Self> {
         let time_scale = Some(process.time_scale()).filter(|it| it.is_normal())?;
         let setting = Setting {
@@ -125,6 +141,7 @@ impl Solution {
             durations: Arc::clone(&process.durations),
             time_scale,
             has_spike: process.durations.iter().any(Duration::has_spike),
+            shortest_share,
         };
         let mut points = IndexSet::new();
         let starts = process
@@ -133,7 +150,14 @@ impl Solution {
             .map(|&(place, weight)| (points.insert_full(place).0, weight))
             .collect();
         let march = equations(&process.places, points, process.tally, &setting)?;
-        Some(Self { march, starts, setting, budget: Budget(most_work), is_given_up: false })
+        Some(Self {
+            march,
+            starts,
+            setting,
+            budget: Budget(most_work),
+            is_given_up: false,
+            is_continuous: process.is_continuous(),
+        })
     }
 
     /// Goes on beyond `time`, unless that takes too long.
@@ -152,17 +176,22 @@ impl Solution {
         let side = self.march.marks.near(time);
         let instant = match side {
             Some((mark, Ordering::Less)) => Instant::before(mark),
+            // The side before is resolved even where an unbounded density starts.
+            Some((mark, Ordering::Equal)) if self.is_continuous && mark > 0.0 => {
+                Instant::before(mark)
+            }
             Some((mark, _)) => Instant::after(mark),
             None => Instant::after(rough),
         };
         self.reach(instant.time)?;
         let &Panel { start, end, .. } = instant.among(self.march.panels())?;
         let doubt = match side {
-            Some((_, Ordering::Equal)) => 0.0,
-            _ if is_shortest(start, end) => end - start,
+            Some((_, Ordering::Equal)) if !self.setting.has_spike => 0.0,
+            _ if self.setting.is_shortest(start, end) => end - start,
             _ => (rough - instant.time).abs() + TIME_ROUNDINGS * f64::EPSILON * rough,
         };
-        let may_hide_spike = self.setting.has_spike && (start == 0.0 || is_shortest(start, end));
+        let may_hide_spike =
+            self.setting.has_spike && (start == 0.0 || self.setting.is_shortest(start, end));
         Some(Located { instant, ends: [start, end], doubt, may_hide_spike })
     }
 

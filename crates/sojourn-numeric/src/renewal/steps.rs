@@ -9,8 +9,7 @@ use super::series::{Panel, Rule, TINY, size, sum_at};
 const GROWTH: f64 = 3.0;
 /// One that starts at a corner and fails is cut by this factor, since a power of time may start there.
 const CUT_AT_CORNER: f64 = 16.0;
-/// No panel is shorter than this share of its time, which `f64` would not resolve, or than the second.
-const SHORTEST_SHARE: f64 = 1e-12;
+/// No panel is shorter than this, or than its [share](Setting::shortest_share) of its time.
 const SHORTEST: f64 = 1e-200;
 /// A law whose width is less than this share of its time makes pulses that a panel could step over.
 const NARROW: f64 = 0.2;
@@ -34,9 +33,20 @@ pub(super) struct Setting {
     /// Whether a density is unbounded. However little weight it has, it then towers over the rest just
     /// after a corner.
     pub has_spike: bool,
+    /// No panel is shorter than this share of its time.
+    pub shortest_share: f64,
 }
 
 impl Setting {
+    fn shortest_at(&self, time: f64) -> f64 {
+        (self.shortest_share * time).max(SHORTEST)
+    }
+
+    /// Whether a panel between these times is too short to be cut, and so may not be resolved.
+    pub fn is_shortest(&self, start: f64, end: f64) -> bool {
+        end - start <= 3.0 * self.shortest_at(start)
+    }
+
     /// About what share of a law's weight, or of the time scale, lies in the first `time`.
     fn early_share(&self, time: f64) -> f64 {
         let of_laws = self.durations.iter().map(|it| it.early_share(time, self.time_scale));
@@ -61,15 +71,6 @@ pub(super) struct Stepper {
     first_length: f64,
 }
 
-fn shortest_at(time: f64) -> f64 {
-    (SHORTEST_SHARE * time).max(SHORTEST)
-}
-
-/// Whether a panel between these times is too short to be cut, and so may not be resolved.
-pub(super) fn is_shortest(start: f64, end: f64) -> bool {
-    end - start <= 3.0 * shortest_at(start)
-}
-
 impl Stepper {
     pub fn new(setting: &Setting) -> Self {
         Self { corner: 0.0, length: setting.time_scale, first_length: setting.time_scale }
@@ -84,12 +85,13 @@ impl Stepper {
     pub fn next_end(&self, start: f64, limit: f64, setting: &Setting) -> f64 {
         let grown = match start > self.corner {
             true => GROWTH * (start - self.corner),
-            false if setting.has_spike => shortest_at(start.max(setting.time_scale)),
+            false if setting.has_spike => setting.shortest_at(start.max(setting.time_scale)),
             false => f64::INFINITY,
         };
-        let length = self.length.min(grown).min(setting.longest_at(start)).max(shortest_at(start));
+        let length =
+            self.length.min(grown).min(setting.longest_at(start)).max(setting.shortest_at(start));
         // No sliver is left before the limit.
-        if start + length / CAUTION.sqrt() + shortest_at(start) >= limit {
+        if start + length / CAUTION.sqrt() + setting.shortest_at(start) >= limit {
             limit
         } else {
             start + length
@@ -122,7 +124,7 @@ impl Stepper {
 
         roughness *= setting.early_share(age);
         let fitting = CAUTION * roughness.powf(-1.0 / *terms as f64);
-        let is_accepted = roughness <= 1.0 || is_shortest(panel.start, panel.end);
+        let is_accepted = roughness <= 1.0 || setting.is_shortest(panel.start, panel.end);
         // Close to a corner a function looks alike at every scale.
         let zoom = if age < setting.time_scale {
             (age / (panel.start - self.corner)).min(GROWTH)
