@@ -95,13 +95,14 @@ fn every_state_model_of_the_library_agrees_with_simulation() {
     for path in library() {
         let text = std::fs::read_to_string(root().join(&path)).unwrap();
         if !text.contains("\"branches\"") {
-            let before = tally.sharp;
+            let Tally { agreed, sharp } = tally;
             tally.add(&Model::open(root().join(&path)).unwrap(), &[], &path);
-            assert!(tally.sharp > before, "{path}");
-            eprintln!("DBG {path} {tally:?}");
+            // A variance, and a rare event in the long run, may stay vague.
+            let (agreed, sharp) = (tally.agreed - agreed, tally.sharp - sharp);
+            assert!(sharp > 0 && 3 * sharp >= 2 * agreed, "{path}: {sharp} of {agreed}");
         }
     }
-    assert!(4 * tally.sharp >= 3 * tally.agreed, "{tally:?}");
+    assert!(5 * tally.sharp >= 4 * tally.agreed, "{tally:?}");
 }
 
 #[test]

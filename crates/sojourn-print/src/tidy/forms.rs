@@ -7,6 +7,7 @@ use sojourn_algebra::{
 };
 
 use super::cost::{MOST_PARTS, TRANSFORM_MARGIN, cost};
+use super::kinds::is_shifted_s;
 use super::{grouping, integrals, search, separation, symmetry, totals};
 
 /// In an expression with more parts than the first, only parts up to the second size are regrouped.
@@ -130,9 +131,21 @@ pub(crate) fn shortest(expr: Expr) -> Expr {
     forms
         .into_iter()
         .unique()
-        .map(|form| with_complements(tidied(form)))
+        .map(|form| with_short_shifts(with_complements(tidied(form))))
         .reduce(|best, form| std::cmp::min_by_key(best, form, |&it| cost(it)))
         .unwrap_or(expr)
+}
+
+/// `expr` with what is added to s as a product, where that is shorter: s + (n − 2)λ.
+pub(super) fn with_short_shifts(expr: Expr) -> Expr {
+    if !expr.depends_on(Expr::s()) || expr.size() > MOST_PARTS_IN_FULL {
+        return expr;
+    }
+    expr.rearranged(Expr::is_open, |part| {
+        let is_rate = is_shifted_s(part) && !part.parts().into_iter().any(Expr::is_atom);
+        let short = is_rate.then(|| Expr::s() + factored(part - Expr::s()));
+        short.filter(|&it| cost(it) < cost(part)).unwrap_or(part)
+    })
 }
 
 /// `expr` with each 1 − F̄ in a sum as F, and each 1 − F as F̄.

@@ -1,5 +1,6 @@
 //! Taking common factors out of the terms of a sum, without multiplying anything out.
 
+use itertools::Itertools;
 use sojourn_algebra::Expr;
 use sojourn_flint::Rational;
 
@@ -44,8 +45,18 @@ fn with_content(terms: Vec<Expr>) -> Expr {
     }
 }
 
+/// Whether `terms` are a number and powers of one symbol. Such a polynomial is read by its coefficients.
+fn is_in_one_symbol(terms: &[Expr]) -> bool {
+    let mut bases = terms.iter().flat_map(|term| term.factors()).map(|factor| factor.0);
+    terms.iter().any(|term| term.is_rational())
+        && bases.all_equal_value().is_ok_and(|it| it.as_symbol().is_some())
+}
+
 /// The terms, with those that share factors joined into one.
 fn group(mut terms: Vec<Expr>) -> Vec<Expr> {
+    if is_in_one_symbol(&terms) {
+        return terms;
+    }
     let mut done = Vec::new();
     while let Some((base, exponent)) = best_factor(&terms) {
         let (sharing, rest): (Vec<Expr>, _) =

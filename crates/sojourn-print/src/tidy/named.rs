@@ -3,7 +3,7 @@
 use sojourn_algebra::{Expr, Quantity, TypicalPoint};
 
 use super::cost::{Naming, cost, parts_to_name};
-use super::forms::{factored, locally, shortest};
+use super::forms::{factored, locally, shortest, with_short_shifts};
 use super::integrals::{in_whole_integrals, with_fewer_integrals};
 use super::kinds::quantity_of;
 
@@ -95,7 +95,7 @@ fn definition(value: Expr, tidy: fn(Expr) -> Expr) -> Expr {
     let Some(linear) = super::linear::by_transform_values(value, factored) else {
         return tidy(value);
     };
-    let linear = TypicalPoint::of(value).orient(linear);
+    let linear = with_short_shifts(TypicalPoint::of(value).orient(linear));
     match cost(linear) <= MOST_SEARCHED {
         true => std::cmp::min_by_key(tidy(value), linear, |&it| cost(it)),
         false => linear,

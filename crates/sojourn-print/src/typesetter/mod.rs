@@ -34,7 +34,7 @@ const HOPELESS_PARTS: usize = 300;
 const LONG_SHARE: usize = 10;
 /// Against its other forms, a share that is written as a difference counts as so many halves of its cost.
 const HALVES_OF_DIFFERENCE: usize = 3;
-/// If it is still one, it is put in the papers' form past this many operations. So is any formula with
+/// If it is still one, it is put in the papers' form past this many operations. So is a mean with
 /// a difference of fractions inside a fraction, and a higher moment.
 const LONG_DIFFERENCE: usize = 30;
 /// Beside a result in the papers' form, one with more is put in it too.
@@ -88,6 +88,7 @@ pub struct Typesetter<'a> {
     /// The operations past which a result is put in that form.
     longest: usize,
     long_results: usize,
+    is_higher_moment: bool,
     /// The total rates that go by a name wherever they stand.
     totals: FxHashSet<Expr>,
 }
@@ -115,6 +116,7 @@ impl<'a> Typesetter<'a> {
             has_paper_form: false,
             longest,
             long_results: 0,
+            is_higher_moment: false,
             totals,
         }
     }
@@ -215,7 +217,10 @@ impl<'a> Typesetter<'a> {
         let paper = paper.filter(|_| is_too_long(best)).map(tidy::part_by_part);
         let paper = paper
             .filter(|&it| self.has_paper_form || length(it) <= MOST_PAPER_GROWTH * length(best));
-        if paper.is_some() && !self.has_paper_form {
+        // One that only reads better so leaves the other results flat.
+        let leads =
+            !self.is_higher_moment && (longest != LONG_DIFFERENCE || length(best) > LONGEST_FLAT);
+        if paper.is_some() && leads && !self.has_paper_form {
             (self.has_paper_form, self.longest) = (true, LONG_BESIDE_PAPER);
         }
         self.long_results += usize::from(length(best) > LONG_AMONG_OTHERS);
@@ -236,11 +241,14 @@ impl<'a> Typesetter<'a> {
         self.longest.min(if form.parts().into_iter().any(is_sojourn_time) {
             // A mean in given gains is one fraction, as Osaki's 2.73 is.
             LONG_BESIDE_PAPER
-        } else if tidy::has_nested_difference(form) || (is_share && tidy::is_difference(form)) {
-            LONG_DIFFERENCE
-        } else if form.depends_on(Expr::s()) && tidy::cost(form) > LONGEST_FLAT {
+        } else if form.depends_on(Expr::s()) {
             // Fractions within fractions hide the poles of a transform.
-            LONG_AMONG_OTHERS
+            if tidy::cost(form) > LONGEST_FLAT { LONG_AMONG_OTHERS } else { LONGEST_FLAT }
+        } else if self.is_higher_moment
+            || tidy::has_nested_difference(form)
+            || (is_share && tidy::is_difference(form))
+        {
+            LONG_DIFFERENCE
         } else {
             LONGEST_FLAT
         })
@@ -256,10 +264,9 @@ impl<'a> Typesetter<'a> {
 
     /// Does `work`, whose result is a higher moment. Flat, one hides the means that it is made of.
     pub fn for_higher_moment<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let (longest, had_paper_form) = (self.longest, self.has_paper_form);
-        self.longest = longest.min(LONG_DIFFERENCE);
+        let before = std::mem::replace(&mut self.is_higher_moment, true);
         let outcome = work(self);
-        self.longest = if self.has_paper_form == had_paper_form { longest } else { self.longest };
+        self.is_higher_moment = before;
         outcome
     }
 
