@@ -329,6 +329,20 @@ fn an_estimated_curve_has_the_digits_of_its_points() {
     assert!(curve.ends_with(&format!("8,{point}\n")) && point.len() >= 12, "{point}: {curve}");
 }
 
+#[test]
+fn a_written_law_may_have_corners_a_heavy_tail_or_no_closed_distribution() {
+    for (law, survivals) in [
+        ("f=failure_rate(max(1/2, t))", "exp(-26*5/4 - 5/8)"),
+        ("f=failure_rate(log(1 + t))", "exp(-26*(2.5*log(2.5) - 1.5) - (2*log(2) - 1))"),
+        ("f=pdf(max(0, 1 - abs(t - 1)))", "(1/8)^26/2"),
+        ("f=pdf(3/(1 + t)^4)", "2.5^(-78)/8"),
+    ] {
+        let set = [law, "age=deterministic(1.5)", "a=0.1"];
+        let truth = format!("exp(-4)*{survivals}");
+        assert_right_digits(RENEWED, &[("reliability(40)", &truth)], &set, 10);
+    }
+}
+
 /// That `query` prints right digits of `truth`, or 0 with a bound that holds.
 #[track_caller]
 fn assert_honest(model: &str, query: &str, set: &[&str], truth: f64) {
@@ -440,6 +454,19 @@ fn rare_failures_keep_their_digits_after_billions_of_repair_times() {
 }
 
 #[test]
+fn rare_failures_keep_their_digits_after_a_hundred_mean_times_to_failure() {
+    let standby = include_str!("../graphs/warm-standby.json");
+    // The term of the transform's dominant pole, with the repair time's transform by quadrature.
+    for (law, rate, query, truth, least) in [
+        ("g=lognormal(0, 0.5)", "lambda=1e-5", "reliability(1e12)", "6.150403450955e-50", 10),
+        ("g=weibull(1.5, 1)", "lambda=1e-9", "reliability(1e20)", "6.226874775075e-40", 10),
+        ("g=lognormal(0, 2)", "lambda=1e-5", "reliability(1e11)", "9.416526891538e-33", 9),
+    ] {
+        assert_right_digits(standby, &[(query, truth)], &[law, rate, "nu=0"], least);
+    }
+}
+
+#[test]
 fn a_sweep_over_a_parameter_has_the_digits_of_its_points() {
     let set = ["f=weibull(2, 3)", "age=deterministic(1)"];
     let head = ["sweep", "-", "reliability(t)", "--over", "a=1,2,3", "--over", "t=1.5,2.5,20.5"];
@@ -461,11 +488,11 @@ fn lives_that_race_have_the_product_of_their_survivals() {
 }
 
 #[test]
-fn the_weight_that_a_panel_misses_of_a_late_spike_costs_digits() {
+fn a_late_spike_keeps_its_weight() {
     let set = ["f=shifted(0.7, weibull(0.5, 1))", "g=shifted(0.11, gamma(0.3, 2))"];
     // The probability that the two unshifted times add up to 0.01 or less, by quadrature.
     assert_honest(ONE_UNIT, "count(repaired, 0.82)", &set, 0.028_045_945_658);
-    assert_honest(ONE_UNIT, "availability(1.62)", &set, 0.886_684_308_848);
+    assert_right_digits(ONE_UNIT, &[("availability(1.62)", "0.886684308848")], &set, 10);
 }
 
 #[test]

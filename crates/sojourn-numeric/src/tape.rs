@@ -250,6 +250,7 @@ impl Compiled for Tape {
             )));
         }
         let mut values: Vec<Ball> = Vec::with_capacity(self.steps.len());
+        let mut precision = effort.precision;
         for (expr, step) in &self.steps {
             sojourn_source::progress::checkpoint();
             let value = match step {
@@ -263,18 +264,23 @@ impl Compiled for Tape {
                             "an argument of `min`, `max` or `abs`",
                         )?;
                     }
-                    elementary(*expr, &operands, effort.precision)
+                    elementary(*expr, &operands, precision)
                 }
                 Step::Atom(atom) if expr.is_constant() => atom.constant(*expr, inputs, effort)?,
                 Step::Atom(atom) => atom.evaluate(inputs, effort)?,
             };
+            // An inverse may be 1 less a tiny probability, which a difference is about to bring out.
+            if expr.function() == Some(Function::Inverse) && effort.findings().is_estimated {
+                let held = value.accuracy().clamp(0, -i64::from(f64::MIN_EXP)) as u32;
+                precision = precision.max(held + f64::MANTISSA_DIGITS);
+            }
             values.push(value);
         }
         Ok(self.outputs.iter().map(|&place| values[place].clone()).collect())
     }
 }
 
-fn compile(formulas: &[Expr], inputs: &[Expr]) -> Result<Box<dyn Compiled>> {
+pub(super) fn compile(formulas: &[Expr], inputs: &[Expr]) -> Result<Box<dyn Compiled>> {
     Ok(Box::new(Tape::of_all(formulas, inputs)?))
 }
 

@@ -36,7 +36,8 @@ impl Factors {
         Self { matrix, factors, order }
     }
 
-    fn substitute(&self, side: &[f64]) -> Vec<f64> {
+    /// The solution for a right `side`, with an error that is small beside the largest unknown.
+    pub fn substitute(&self, side: &[f64]) -> Vec<f64> {
         let mut values: Vec<f64> = self.order.iter().map(|&row| side[row]).collect();
         for (at, row) in self.factors.iter().enumerate() {
             values[at] -= dot(&row[..at], &values);

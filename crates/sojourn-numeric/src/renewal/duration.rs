@@ -1,10 +1,12 @@
 //! The law of a clock, as fixed times and a density.
 
+use itertools::{Itertools, izip};
 use sojourn_algebra::{Expr, Law, LawKind};
 use sojourn_flint::Ball;
 use sojourn_law::Tail;
 
 use super::density::{CORNER_BITS, Density, number};
+use super::series::Rule;
 use crate::Evaluate;
 
 /// A time at which a law jumps or has a corner.
@@ -21,6 +23,29 @@ struct Component {
     weight: f64,
     delay: f64,
     law: Density,
+    /// Whether the density is unbounded at its start.
+    has_spike: bool,
+}
+
+impl Component {
+    fn new(weight: f64, delay: f64, law: Density) -> Self {
+        /// Two times before any law's scale. A bounded density is no larger at the first, but for rounding.
+        const EARLY: [f64; 2] = [1e-250, 1e-125];
+        const ROUNDED: f64 = 1.0 + 1e-9;
+        Self { weight, delay, has_spike: law.at(EARLY[0]) > ROUNDED * law.at(EARLY[1]), law }
+    }
+
+    /// The density at the inner nodes between two `ages`. No series follows a spike from its start, so
+    /// there it is scaled to have the right weight.
+    fn densities(&self, ages: [f64; 2], rule: &Rule) -> Vec<f64> {
+        let mut densities = rule.times(ages).map(|age| self.law.at(age)).collect_vec();
+        if self.has_spike && ages[0] == 0.0 {
+            let sum: f64 = izip!(&rule.inner_nodes, &densities).map(|(node, it)| node.1 * it).sum();
+            let factor = self.law.probability(ages[1], Tail::AtMost) / (sum * ages[1] / 2.0);
+            densities.iter_mut().filter(|_| factor.is_finite()).for_each(|it| *it *= factor);
+        }
+        densities
+    }
 }
 
 pub(super) struct Duration {
@@ -35,23 +60,30 @@ impl Duration {
     /// `None` for a law that is given by its transform, or that may end at once.
     pub fn new(law: Law, is_repaired_minimally: bool) -> Option<Self> {
         let mut own = Self { components: Vec::new(), corners: Vec::new(), is_repaired_minimally };
+        let exactly = |time: Expr| time.ball(CORNER_BITS).ok();
         let mut pending = vec![(Expr::one(), Expr::zero(), law)];
         while let Some((share, delay, law)) = pending.pop() {
             for (weight, law) in law.components() {
                 let (weight, given) = (share * weight, law.parameters());
                 match law.kind() {
                     LawKind::Shifted => pending.push((weight, delay + given[0], Law(given[1]))),
-                    LawKind::Deterministic => own.add_corner(delay + given[0], number(weight)?)?,
+                    LawKind::Deterministic => {
+                        own.add_corner(exactly(delay + given[0])?, number(weight)?)?
+                    }
                     kind => {
                         let ends = given.iter().filter(|_| kind.is_bounded()).map(|&it| delay + it);
                         ends.chain([delay])
                             .filter(|it| !it.is_zero())
-                            .try_for_each(|it| own.add_corner(it, 0.0))?;
-                        own.components.push(Component {
-                            weight: number(weight)?,
-                            delay: number(delay)?,
-                            law: Density::new(law)?,
-                        });
+                            .try_for_each(|it| own.add_corner(exactly(it)?, 0.0))?;
+                        let density = Density::new(law)?;
+                        for corner in density.corners() {
+                            own.add_corner(corner.add(&exactly(delay)?, CORNER_BITS), 0.0)?;
+                        }
+                        own.components.push(Component::new(
+                            number(weight)?,
+                            number(delay)?,
+                            density,
+                        ));
                     }
                 }
             }
@@ -59,9 +91,9 @@ impl Duration {
         (!is_repaired_minimally || own.corners.iter().all(|it| it.mass == 0.0)).then_some(own)
     }
 
-    fn add_corner(&mut self, time: Expr, mass: f64) -> Option<()> {
-        let exactly = time.ball(CORNER_BITS).ok()?;
-        self.corners.push(Corner { time: number(time).filter(|&it| it > 0.0)?, exactly, mass });
+    fn add_corner(&mut self, exactly: Ball, mass: f64) -> Option<()> {
+        let time = Some(exactly.to_f64()).filter(|it| it.is_normal() && *it > 0.0)?;
+        self.corners.push(Corner { time, exactly, mass });
         Some(())
     }
 
@@ -79,11 +111,19 @@ impl Duration {
         fixed.chain(spread).sum()
     }
 
-    /// The rate at which it ends.
-    pub fn density(&self, time: f64) -> f64 {
-        let begun = self.components.iter().filter(|it| time > it.delay);
-        let density: f64 = begun.map(|it| it.weight * it.law.at(time - it.delay)).sum();
-        if self.is_repaired_minimally { density / self.tail(time) } else { density }
+    /// The rate at which it ends, at the inner nodes between two `ends`.
+    pub fn densities(&self, ends: [f64; 2], rule: &Rule) -> Vec<f64> {
+        let mut totals = vec![0.0; rule.terms];
+        for it in self.components.iter().filter(|it| ends[1] > it.delay) {
+            let densities = it.densities(ends.map(|end| end - it.delay), rule);
+            izip!(&mut totals, densities)
+                .for_each(|(total, density)| *total += it.weight * density);
+        }
+        if self.is_repaired_minimally {
+            izip!(&mut totals, rule.times(ends))
+                .for_each(|(total, time)| *total /= self.tail(time));
+        }
+        totals
     }
 
     /// Whether it may end at other times than fixed ones.
@@ -93,10 +133,7 @@ impl Duration {
 
     /// Whether its density is unbounded where some component starts.
     pub fn has_spike(&self) -> bool {
-        /// Two times before any law's scale. A bounded density is no larger at the first, but for rounding.
-        const EARLY: [f64; 2] = [1e-250, 1e-125];
-        const ROUNDED: f64 = 1.0 + 1e-9;
-        self.components.iter().any(|it| it.law.at(EARLY[0]) > ROUNDED * it.law.at(EARLY[1]))
+        self.components.iter().any(|it| it.has_spike)
     }
 
     /// Its first corner after `time`, or infinity.

@@ -1,6 +1,6 @@
 //! One row of the renewal equations: what a period earns, and where it ends, as functions of its age.
 
-use super::series::{Instant, Panel, TINY, size};
+use super::series::{Instant, Panel, TINY};
 use super::steps::{Budget, Setting, Stepper};
 
 /// A function that has fallen this far below its own mean, faster than the period ends, is over.
@@ -101,8 +101,7 @@ impl Kernel {
 
     /// Finds the functions beyond `time`, or until the period is surely over.
     pub fn extend(&mut self, time: f64, setting: &Setting, budget: &mut Budget) -> Option<()> {
-        let goes_on =
-            |last: &Panel| last.end <= time && size(&last.functions[Layout::SURVIVAL]) >= TINY;
+        let goes_on = |last: &Panel| last.end <= time && last.sizes[Layout::SURVIVAL] >= TINY;
         while self.panels.last().is_none_or(goes_on) {
             let start = self.panels.last().map_or(0.0, |last| last.end);
             let corner = self.course.corner_after(start, setting)?;

@@ -7,24 +7,22 @@
 //! ```
 //!
 //! where each of them may have atoms besides its density. The series on a new panel are to meet that
-//! at nodes which include both its ends. So a panel may be far longer than a period lasts.
+//! ([`equation`]) at nodes which include both its ends. So a panel may be far longer than a period lasts.
 //!
 //! For all that is earned up to a time, uᵢ and eᵢ are such totals. They are bounded where a rate is not.
 
 use itertools::{Itertools, izip};
 
-use super::dense::Factors;
+use super::equation::{self, DWARFED, Equation};
 use super::kernel::{Kernel, Layout};
 use super::marks::Marks;
-use super::series::{Instant, LANES, Lanes, Panel, basis, size, sum_at, unscaled};
+use super::series::{Instant, Lanes, Panel, sum_at, unscaled};
 use super::steps::{Budget, Setting, Stepper};
 use crate::Tally;
 
-/// The past is followed until what is left of it is this share of the value.
-const NEGLIGIBLE: f64 = 1e-18;
-/// A function this far below the largest on its panel need not be resolved.
-const DWARFED: f64 = 1e-40;
-/// Nor need one that has fallen by this factor more than the largest has.
+/// The past is followed until what is left of it, on all cycles so far, is this share of the value.
+const NEGLIGIBLE: f64 = 1e-16;
+/// A function that has fallen by this factor more than the largest has need not be resolved.
 const FADED: f64 = 1e-10;
 
 pub(super) struct March {
@@ -36,18 +34,11 @@ pub(super) struct March {
     panels: Vec<Panel>,
     /// What falls on fixed times, for each function.
     atoms: Vec<(f64, Vec<f64>)>,
-    /// The largest size of each function so far.
+    /// The largest size of each function so far, and that at the end of the last panel.
     peaks: Vec<f64>,
+    latest: Vec<f64>,
     pub marks: Marks,
     stepper: Stepper,
-}
-
-/// The equation of one point at one node.
-struct Equation {
-    /// For the terms of each point's series on the new panel.
-    weights: Vec<f64>,
-    /// For each reward.
-    known: Vec<f64>,
 }
 
 fn product(these: &Lanes, those: &Lanes) -> Lanes {
@@ -64,6 +55,7 @@ impl March {
             tally,
             panels: Vec::new(),
             atoms: Vec::new(),
+            latest: peaks.clone(),
             peaks,
             marks,
             stepper,
@@ -90,13 +82,14 @@ impl March {
                 .iter_mut()
                 .try_for_each(|kernel| kernel.extend(beyond(end), setting, budget))?;
             let panel = self.collocate([start, end], setting, budget)?;
-            let sizes = panel.functions.iter().map(|it| size(it)).collect_vec();
             let [largest, highest] =
-                [&sizes, &self.peaks].map(|it| it.iter().copied().fold(0.0, f64::max));
+                [&panel.sizes, &self.peaks].map(|it| it.iter().copied().fold(0.0, f64::max));
             let floor =
                 |function: usize| largest * DWARFED.max(FADED * self.peaks[function] / highest);
             if self.stepper.accepts(&panel, floor, setting)? {
-                izip!(&mut self.peaks, sizes).for_each(|(peak, size)| *peak = peak.max(size));
+                izip!(&mut self.peaks, &panel.sizes)
+                    .for_each(|(peak, &size)| *peak = peak.max(size));
+                self.latest = (0..self.peaks.len()).map(|it| panel.value(it, end).abs()).collect();
                 self.panels.push(panel);
                 if end == mark {
                     self.stepper.pass_corner(mark, setting);
@@ -134,36 +127,25 @@ impl March {
         setting: &Setting,
         budget: &mut Budget,
     ) -> Option<Panel> {
-        let terms = setting.rule.terms;
-        let (new, unknowns) = (Panel::new(start, end, Vec::new()), self.kernels.len() * terms);
-        budget.spend_on_equations(unknowns)?;
-        let (mut matrix, mut known) = (Vec::new(), Vec::new());
-        for (point, &node) in (0..self.kernels.len()).cartesian_product(&setting.rule.closed_nodes)
-        {
+        let (points, terms) = (self.kernels.len(), setting.rule.terms);
+        budget.spend_on_equations(points * terms)?;
+        let (new, mut equations) = (Panel::new(start, end, Vec::new()), Vec::new());
+        for (point, &node) in (0..points).cartesian_product(&setting.rule.closed_nodes) {
             let instant = if node < 1.0 {
                 Instant::after(unscaled(node, start, end))
             } else {
                 Instant::before(end)
             };
-            let mut equation =
-                Equation { weights: vec![0.0; unknowns], known: self.by_atoms(point, instant) };
+            let known = self.by_atoms(point, instant);
+            let mut equation = Equation::new(point, node, [points, terms], known);
+            equation.longer = instant.value(&self.kernels[point].panels, Layout::SURVIVAL);
             budget.spend(
                 self.convolve(point, instant.time, &new, setting, &mut equation) + self.atoms.len(),
             )?;
-            izip!(&mut equation.weights[point * terms..][..terms], basis(node))
-                .for_each(|(it, own)| *it += own);
-            self.add_short_delays(point, instant, &new, &mut equation.weights);
-            matrix.push(equation.weights);
-            known.push(equation.known);
+            self.add_delays(point, instant, &new, &mut equation);
+            equations.push(equation);
         }
-        let factors = Factors::new(matrix);
-        let solved = (0..self.rewards)
-            .map(|reward| factors.solve(&known.iter().map(|it| it[reward]).collect_vec()))
-            .collect_vec();
-        let functions = (0..self.kernels.len())
-            .cartesian_product(&solved)
-            .map(|(point, all)| all[point * terms..][..terms].to_vec());
-        Some(Panel::new(start, end, functions.collect()))
+        Some(Panel::new(start, end, equation::solve(&equations, self.rewards)?))
     }
 
     /// For each reward, what `point` earns in its own period, and by the convolutions that have an atom.
@@ -188,31 +170,32 @@ impl March {
         (0..self.rewards).map(of).collect()
     }
 
-    /// Adds to the `weights` of `point` its fixed times that lead back from `instant` into the `new` panel.
-    fn add_short_delays(&self, point: usize, instant: Instant, new: &Panel, weights: &mut [f64]) {
+    /// Adds to the `equation` of `point` its fixed times that have passed by `instant`.
+    fn add_delays(&self, point: usize, instant: Instant, new: &Panel, equation: &mut Equation) {
         let Kernel { targets, layout, atoms, .. } = &self.kernels[point];
-        let terms = weights.len() / self.kernels.len();
-        for (delay, masses) in atoms {
-            let earlier = instant.earlier_by(*delay);
-            if earlier.time + earlier.nudge < new.start {
-                break;
-            }
-            for (at, to) in targets.iter().enumerate() {
-                izip!(&mut weights[to * terms..][..terms], basis(new.scaled(earlier.time)))
-                    .for_each(|(weight, it)| *weight -= masses[layout.target(at)] * it);
+        let alone = |value: f64| std::array::from_fn(|lane| if lane == 0 { value } else { 0.0 });
+        for ((delay, masses), (at, &to)) in
+            atoms.iter().cartesian_product(targets.iter().enumerate())
+        {
+            let (earlier, mass) = (instant.earlier_by(*delay), masses[layout.target(at)]);
+            match earlier.time + earlier.nudge {
+                ..0.0 => break,
+                time if time < new.start => equation.longer += mass,
+                _ => equation.add_recent(to, &alone(mass), &alone(new.scaled_length(*delay))),
             }
         }
     }
 
-    /// The probability of a period lasting below which the past before it does not matter to `point`.
-    fn least_survival(&self, point: usize) -> f64 {
+    /// The probability of a period lasting below which a past of these `sizes` does not matter to `point`.
+    fn least_survival(&self, point: usize, sizes: &[f64], setting: &Setting) -> f64 {
         let Some(last) = self.panels.last() else { return 0.0 };
         let of = |reward: usize| {
-            let peaks =
-                self.kernels[point].targets.iter().map(|to| self.peaks[to * self.rewards + reward]);
-            last.value(point * self.rewards + reward, last.end).abs() / peaks.fold(0.0, f64::max)
+            let sizes =
+                self.kernels[point].targets.iter().map(|to| sizes[to * self.rewards + reward]);
+            self.latest[point * self.rewards + reward] / sizes.fold(0.0, f64::max)
         };
-        NEGLIGIBLE * (0..self.rewards).map(of).fold(1.0, f64::min)
+        let most_cycles = 1.0 + last.end / setting.time_scale;
+        NEGLIGIBLE / most_cycles * (0..self.rewards).map(of).fold(1.0, f64::min)
     }
 
     /// Adds the convolutions of densities at `time` to the `equation` of `point`, and gives the work.
@@ -229,19 +212,22 @@ impl March {
         if !kernel.has_density() {
             return 0;
         }
-        let least = self.least_survival(point);
-        let lasting =
-            kernel.panels.iter().take_while(|it| size(&it.functions[Layout::SURVIVAL]) > least);
+        let least = self.least_survival(point, &self.peaks, setting);
+        let lasting = kernel.panels.iter().take_while(|it| it.sizes[Layout::SURVIVAL] > least);
         let (mut own, mut past) =
             (lasting.peekable(), [new].into_iter().chain(self.panels.iter().rev()).peekable());
         let (mut age, mut work) = (0.0, 0);
         while let (Some(&first), Some(&second)) = (own.peek(), past.peek()) {
             let end = first.end.min(time - second.start);
-            if end > age {
+            let sizes =
+                &self.panels.last().filter(|_| second.sizes.is_empty()).unwrap_or(second).sizes;
+            if end > age
+                && first.sizes[Layout::SURVIVAL] > self.least_survival(point, sizes, setting)
+            {
                 work +=
                     self.add_piece(kernel, [first, second], [age, end, time], setting, equation);
-                age = end;
             }
+            age = age.max(end);
             if first.end <= end {
                 own.next()
             } else {
@@ -260,11 +246,13 @@ impl March {
         setting: &Setting,
         equation: &mut Equation,
     ) -> usize {
-        let (terms, mut sums) = (setting.rule.terms, 1);
+        let mut sums = 1;
+        // The ends are scaled first: the nodes of a very short piece are lost in the rounding of a time.
+        let own_ends = [start, end].map(|age| own.scaled(age));
+        let past_ends = [start, end].map(|age| past.scaled(time - age));
         for (nodes, weights) in &setting.rule.product_rule {
-            let ages = nodes.map(|node| unscaled(node, start, end));
-            let (here, there) =
-                (ages.map(|age| own.scaled(age)), ages.map(|age| past.scaled(time - age)));
+            let [ages, here, there] = [[start, end], own_ends, past_ends]
+                .map(|[first, last]| nodes.map(|node| unscaled(node, first, last)));
             let weights = weights.map(|weight| weight * (end - start) / 2.0);
             for (at, &to) in kernel.targets.iter().enumerate() {
                 let density = &own.functions[kernel.layout.target(at)];
@@ -273,7 +261,9 @@ impl March {
                 }
                 let masses = product(&weights, &sum_at(density, &here));
                 if past.functions.is_empty() {
-                    subtract_moments(&mut equation.weights[to * terms..][..terms], &masses, &there);
+                    equation.add_recent(to, &masses, &ages.map(|age| past.scaled_length(age)));
+                } else {
+                    equation.longer += masses.iter().sum::<f64>();
                 }
                 let later = past.functions.iter().skip(to * self.rewards);
                 for (known, series) in
@@ -286,17 +276,6 @@ impl March {
             }
         }
         sums
-    }
-}
-
-/// Takes from each of the `weights` the sum of its Chebyshev polynomial at `points`, times `masses`.
-fn subtract_moments(weights: &mut [f64], masses: &Lanes, points: &Lanes) {
-    let (mut this, mut next) = (*masses, product(masses, points));
-    for weight in weights {
-        *weight -= this.iter().sum::<f64>();
-        for lane in 0..LANES {
-            (this[lane], next[lane]) = (next[lane], 2.0 * points[lane] * next[lane] - this[lane]);
-        }
     }
 }
 

@@ -6,12 +6,13 @@
 //! Integral and Related Functional Equations", 2004). Nothing is subtracted, so small probabilities
 //! keep their digits; and panels end at every sum of fixed times, so jumps cost none.
 //!
-//! The error is an estimate: the difference between two resolutions, and the rounding of each cycle
-//! and of the time.
+//! The error is an estimate: the difference between two resolutions, and the rounding of each panel,
+//! of the laws and of the time.
 
 mod dense;
 mod density;
 mod duration;
+mod equation;
 mod kernel;
 mod march;
 mod marks;
@@ -23,6 +24,7 @@ mod spanned;
 mod steps;
 #[cfg(test)]
 mod tests;
+mod written;
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -34,7 +36,7 @@ use crate::inversion::{Care, InTime, attach};
 use density::{CORNER_BITS, number};
 use duration::Duration;
 use process::{Move, Place};
-use series::{Instant, unscaled};
+use series::{Instant, TINY, unscaled};
 use solution::{Located, Process, Resolution, Solution};
 
 /// The shortest panels of two resolutions, as shares of their time; `f64` resolves none much shorter
@@ -74,15 +76,13 @@ const FINE: [Resolution; 2] = [
 const FURTHER_PLACES: [f64; 4] = [-0.93, -0.41, 0.27, 0.88];
 /// The multiple of their difference that counts as the error of the finer.
 const DIFFERENCES: f64 = 2.0;
-/// The relative error that rounding brings to each move, and to each factor of e in a small value.
+/// The relative error that rounding brings to each panel, and to each factor of e in a small value.
 const ROUNDING: f64 = 2e-15;
 /// So many of them stand for the rest of the work.
 const LEAST_ROUNDINGS: f64 = 20.0;
-/// In a time with room for no more moves than this, they are not worth counting.
-const FEW_MOVES: f64 = 100.0;
-/// A time after more fixed times than this is not tried.
+/// A time after more fixed times than this is not tried, unless their jumps are smoothed.
 const MOST_MARKS: f64 = 5000.0;
-/// Smaller values are too close to those that count as 0.
+/// Smaller values are too close to those that count as 0. So is a density that does, times a long time.
 const SMALLEST: f64 = 1e-250;
 
 /// A move of a [`ClockedChain`].
@@ -176,13 +176,9 @@ impl Curve {
         Some(Self { process, pairs: Default::default() })
     }
 
-    /// The value after about so many `moves`.
-    fn at(&self, time: &Ball, care: Care, moves: f64) -> Option<Ball> {
+    fn at(&self, time: &Ball, care: Care) -> Option<Ball> {
         let (process, rough) = (&self.process, time.to_f64());
-        let mut jumps =
-            process.durations.iter().flat_map(|it| &it.corners).filter(|it| it.mass > 0.0);
-        (rough.is_normal() && rough > 0.0 && jumps.all(|it| rough < MOST_MARKS * it.time))
-            .then_some(())?;
+        (rough.is_normal() && rough > 0.0).then_some(())?;
         let start = || {
             let [first, second] =
                 [COARSE, FINE][care as usize].map(|it| Solution::new(process, it));
@@ -208,7 +204,10 @@ impl Curve {
             .map(|it| (finer.value(it) - coarser.value(it)).abs());
         let (value, difference) = (finer.value(instant), differences.fold(0.0, f64::max));
         let law_error = process.durations.iter().map(Duration::error).fold(0.0, f64::max);
-        let roundings = LEAST_ROUNDINGS + moves + value.abs().max(SMALLEST).ln().abs();
+        let depth = value.abs().max(SMALLEST).ln().abs();
+        // The rate at which a value decays is a product with at most one factor for each place.
+        let factors = (process.places.len() as f64 * depth).min(rough / process.time_scale());
+        let roundings = LEAST_ROUNDINGS + depth + factors + finer.long_panels(rough) as f64;
         let within_panel = |time: f64| {
             let nudge = Instant::NUDGE * time;
             let instant = match time {
@@ -228,7 +227,7 @@ impl Curve {
         let error = DIFFERENCES / (1.0 - kept) * (difference + drift[0].max(drift[1]))
             + (law_error + ROUNDING) * roundings * value.abs()
             + ROUNDING * height
-            + SMALLEST;
+            + SMALLEST.max(TINY * rough);
         (value.is_finite() && error.is_finite())
             .then(|| Ball::from_f64(value, 0.0).widen(&Ball::from_f64(error, 0.0)).real())
     }
@@ -242,8 +241,6 @@ struct Renewal {
     losses: Option<Curve>,
     /// One less the gains, if they are a probability.
     complement: Option<Curve>,
-    /// The number of moves, each of which adds its rounding.
-    moves: Curve,
 }
 
 impl Renewal {
@@ -266,7 +263,6 @@ impl Renewal {
             smooths_jumps: chain.smooths_jumps(),
             losses: Curve::new(chain, tally, loss, loss).filter(earns),
             complement,
-            moves: Curve::new(chain, Tally::Total, |_| 0.0, |_| 1.0)?,
         })
     }
 }
@@ -283,10 +279,11 @@ impl InTime for Renewal {
     }
 
     fn at(&self, time: &Ball, guess: f64, care: Care, precision: u32) -> Option<Ball> {
-        let most = time.to_f64() / self.moves.process.time_scale();
-        let counted = (most > FEW_MOVES).then(|| self.moves.at(time, Care::Coarse, 0.0)).flatten();
-        let moves = counted.map_or(most, |it| most.min(it.size_bound().to_f64()));
-        let of = |curve: &Curve| curve.at(time, care, moves);
+        let corners = self.gains.process.durations.iter().flat_map(|it| &it.corners);
+        let is_early =
+            corners.filter(|it| it.mass > 0.0).all(|it| time.to_f64() < MOST_MARKS * it.time);
+        (is_early || self.smooths_jumps).then_some(())?;
+        let of = |curve: &Curve| curve.at(time, care);
         match (&self.complement, &self.losses) {
             (Some(complement), _) if guess > 0.5 => {
                 let rest = of(complement)?;

@@ -3,13 +3,14 @@
 //! The probability of being in a place is the survival function of each clock that runs there, times
 //! a factor y. The factors follow linear differential equations, which are solved by collocation.
 
+use std::collections::HashMap;
+
 use itertools::{Itertools, izip};
 
 use super::dense::{Factors, dot};
-use super::duration::Duration;
 use super::kernel::Course;
 use super::process::{Move, Period};
-use super::series::{sum_at, unscaled};
+use super::series::sum_at;
 use super::steps::{Budget, Setting};
 
 /// In a panel that is longer than so many mean sojourn times, the flows in and out cancel, and the
@@ -47,10 +48,10 @@ impl Race {
             .flat_map(|(from, it)| it.moves.iter().map(move |step| (from, step)))
     }
 
-    fn ages(&self, time: f64, setting: &Setting, ending: impl Fn(&Duration) -> f64) -> Ages {
+    fn ages(&self, time: f64, setting: &Setting, ending: impl Fn(usize) -> f64) -> Ages {
         let clocks = setting.durations.iter().enumerate();
         let both = clocks.map(|(clock, it)| match self.running[0].contains(&clock) {
-            true => (it.survival(time), ending(it)),
+            true => (it.survival(time), ending(clock)),
             false => (1.0, 0.0),
         });
         let (survivals, endings) = both.unzip();
@@ -123,8 +124,15 @@ impl Course for Race {
     ) -> Option<Vec<Vec<f64>>> {
         let (rule, half) = (&setting.rule, (end - start) / 2.0);
         budget.spend_on_equations(self.factors.len() * rule.terms)?;
-        let times = rule.inner_nodes.iter().map(|node| unscaled(node.0, start, end));
-        let ages = times.map(|time| self.ages(time, setting, |it| it.density(time))).collect_vec();
+        let densities: HashMap<usize, Vec<f64>> = self.running[0]
+            .iter()
+            .map(|&clock| (clock, setting.durations[clock].densities([start, end], rule)))
+            .collect();
+        let ages = rule
+            .times([start, end])
+            .enumerate()
+            .map(|(node, time)| self.ages(time, setting, |clock| densities[&clock][node]))
+            .collect_vec();
         let slopes = ages.iter().map(|ages| self.slopes(ages, setting)).collect_vec();
         let solved = self.collocate(&slopes, half, setting);
         let by_place = solved.chunks(rule.terms).collect_vec();
@@ -164,7 +172,7 @@ impl Course for Race {
     }
 
     fn pass_corner(&mut self, time: f64, setting: &Setting) -> Vec<f64> {
-        let ages = self.ages(time, setting, |it| it.mass_at(time));
+        let ages = self.ages(time, setting, |clock| setting.durations[clock].mass_at(time));
         let (mut atoms, mut factors) = (vec![0.0; self.period.layout.len()], self.factors.clone());
         for (from, step) in self.moves().filter(|it| it.1.clock.is_some()) {
             add_multiple(

@@ -76,6 +76,11 @@ impl Rule {
         }
     }
 
+    /// The inner nodes between two times.
+    pub fn times(&self, [start, end]: [f64; 2]) -> impl Iterator<Item = f64> {
+        self.inner_nodes.iter().map(move |node| unscaled(node.0, start, end))
+    }
+
     /// The series through `values` at the inner nodes.
     pub fn series(&self, values: &[f64]) -> Vec<f64> {
         self.interpolation.solve(values)
@@ -88,17 +93,25 @@ pub(super) struct Panel {
     pub end: f64,
     /// A series for each; empty for one that is 0.
     pub functions: Vec<Vec<f64>>,
+    /// A bound on each.
+    pub sizes: Vec<f64>,
 }
 
 impl Panel {
     pub fn new(start: f64, end: f64, mut functions: Vec<Vec<f64>>) -> Self {
         functions.iter_mut().filter(|series| size(series) < TINY).for_each(Vec::clear);
-        Self { start, end, functions }
+        let sizes = functions.iter().map(|it| size(it)).collect();
+        Self { start, end, functions, sizes }
     }
 
     /// `time` on the scale from −1 to 1.
     pub fn scaled(&self, time: f64) -> f64 {
         (2.0 * (time - self.start) / (self.end - self.start) - 1.0).clamp(-1.0, 1.0)
+    }
+
+    /// A `length` of time on that scale.
+    pub fn scaled_length(&self, length: f64) -> f64 {
+        2.0 * length / (self.end - self.start)
     }
 
     pub fn value(&self, function: usize, time: f64) -> f64 {

@@ -195,6 +195,12 @@ impl Solution {
         Some(Located { instant, ends: [start, end], doubt, may_hide_spike })
     }
 
+    /// How many panels up to `time` end after the time scale. The earlier ones pass on little of their error.
+    pub fn long_panels(&self, time: f64) -> usize {
+        let ended_by = |time: f64| self.march.panels().partition_point(|it| it.end <= time);
+        ended_by(time).saturating_sub(ended_by(self.setting.time_scale))
+    }
+
     /// The expected earnings at or up to an `instant` that has been reached.
     pub fn value(&self, instant: Instant) -> f64 {
         let of = |point: usize| instant.value(self.march.panels(), point);

@@ -8,7 +8,7 @@ use itertools::{Itertools, izip};
 use super::kernel::{Course, Layout};
 use super::march::March;
 use super::process::{Move, Period, Place};
-use super::series::{Instant, size, unscaled};
+use super::series::Instant;
 use super::steps::{Budget, Setting};
 
 pub(super) struct Spanned {
@@ -76,9 +76,12 @@ impl Course for Spanned {
         let duration = &setting.durations[self.clock];
         let inner =
             |function: usize, time: f64| Instant::after(time).value(self.inner.panels(), function);
-        let times = setting.rule.inner_nodes.iter().map(|node| unscaled(node.0, start, end));
-        let laws =
-            times.map(|time| (time, duration.survival(time), duration.density(time))).collect_vec();
+        let laws = izip!(
+            setting.rule.times([start, end]),
+            duration.densities([start, end], &setting.rule)
+        )
+        .map(|(time, density)| (time, duration.survival(time), density))
+        .collect_vec();
         let of = |function: usize| {
             let values = laws.iter().map(|&(time, survival, density)| {
                 survival * inner(function, time)
@@ -86,17 +89,12 @@ impl Course for Spanned {
             });
             values.collect()
         };
-        let sizes = Instant::after(start)
-            .among(self.inner.panels())?
-            .functions
-            .iter()
-            .map(|it| size(it))
-            .collect_vec();
+        let sizes = &Instant::after(start).among(self.inner.panels())?.sizes;
         let floor = |(running, ending): (&f64, &f64)| {
             laws.iter().map(|it| it.1 * running + it.2 * ending).fold(0.0, f64::max)
         };
         self.floors =
-            izip!(&sizes, &sizes[self.layout.len()..]).take(self.layout.len()).map(floor).collect();
+            izip!(sizes, &sizes[self.layout.len()..]).take(self.layout.len()).map(floor).collect();
         Some((0..self.layout.len()).map(of).collect())
     }
 

@@ -112,7 +112,7 @@ impl Stepper {
             // An error in what rises steeply is soon dwarfed.
             let [first, last] = sum_at(series, &[-1.0, 1.0]);
             let rise = if is_first { 1.0 } else { (last / first).abs().max(1.0) };
-            let scale = Some(size(series))
+            let scale = Some(panel.sizes[function])
                 .filter(|it| it.is_finite())?
                 .max(floor(function))
                 .max(TINY / tolerance);
