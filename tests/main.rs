@@ -6,6 +6,7 @@ mod assumptions;
 mod cancelling;
 mod corners;
 mod docs;
+mod estimates;
 mod examples;
 mod exports;
 mod library;

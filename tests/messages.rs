@@ -158,3 +158,10 @@ fn a_false_claim_is_shown_a_point() {
         format!("mttf = {}", values.split(' ').next().unwrap())
     );
 }
+
+#[test]
+fn a_condition_on_the_time_in_a_law_is_not_said_to_need_a_value() {
+    let model = states(&[r#""from": "broken", "to": "up", "clock": "g""#]);
+    let arguments = ["availability", "--set", "g=failure_rate(if(t < 1, 2, 3))"];
+    assert_refused(&model, &arguments, &["cannot depend on the time", "`min`, `max` and `abs`"]);
+}

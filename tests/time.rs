@@ -10,14 +10,14 @@ const TESTED: &str = r#"{"start": "up", "labels": {"down": ["hidden"]},
         {"from": "up", "to": "up", "clock": "test", "label": "tested"},
         {"from": "hidden", "to": "up", "clock": "test", "label": "tested"}]}"#;
 
-const ONE_UNIT: &str = r#"{"start": "up", "labels": {"down": ["out"]},
+pub const ONE_UNIT: &str = r#"{"start": "up", "labels": {"down": ["out"]},
     "transitions": [
         {"from": "up", "to": "out", "clock": "f"},
         {"from": "out", "to": "up", "clock": "g", "label": "repaired"}],
     "rewards": {"cost": [{"in": "down", "value": 3}, {"on": "repaired", "value": 5}]}}"#;
 
 /// A unit that wears out in two stages, or is hit at any time.
-const TWO_ENDS: &str = r#"{"start": "new", "labels": {"down": ["worn_out", "hit"]},
+pub const TWO_ENDS: &str = r#"{"start": "new", "labels": {"down": ["worn_out", "hit"]},
     "transitions": [
         {"from": "new", "to": "worn", "clock": "f"},
         {"from": "worn", "to": "worn_out", "rate": "b"},
@@ -26,19 +26,19 @@ const TWO_ENDS: &str = r#"{"start": "new", "labels": {"down": ["worn_out", "hit"
 
 const EXPONENTIAL: &[&str] = &["f=exponential(a)", "g=exponential(b)"];
 
-fn arguments<'a>(head: &[&'a str], values: &[&'a str]) -> Vec<&'a str> {
+pub fn arguments<'a>(head: &[&'a str], values: &[&'a str]) -> Vec<&'a str> {
     head.iter().copied().chain(values.iter().flat_map(|value| ["--set", value])).collect()
 }
 
 /// What is printed for each of `queries`.
 #[track_caller]
-fn values(model: &str, queries: &[&str], set: &[&str]) -> Vec<String> {
+pub fn values(model: &str, queries: &[&str], set: &[&str]) -> Vec<String> {
     let output = sojourn_on(model, &arguments(&[&["solve", "-"], queries].concat(), set)).ok();
     output.lines().map(|line| line.rsplit(" = ").next().unwrap().to_owned()).collect()
 }
 
 #[track_caller]
-fn assert_same_digits(model: &str, query: &str, formula: &str, set: &[&str]) {
+pub fn assert_same_digits(model: &str, query: &str, formula: &str, set: &[&str]) {
     let found = values(model, &[query, formula], set);
     assert!(found[0] == found[1] && found[0].len() > 15, "{query}: {found:?}");
 }
@@ -275,236 +275,4 @@ fn a_life_that_races_a_fixed_time_has_a_reliability() {
         let found: f64 = values(model, &[query], &set)[0].parse().unwrap();
         assert!((found - f64::exp(truth)).abs() < 1e-8, "{query}: {found}");
     }
-}
-
-/// The digits of each of `queries`, which must be those of its formula as far as they go, and so many.
-#[track_caller]
-fn assert_right_digits(model: &str, pairs: &[(&str, &str)], set: &[&str], least: usize) {
-    for (query, formula) in pairs {
-        let found = values(model, &[query, formula], set);
-        let digits = found[0]
-            .split('e')
-            .next()
-            .unwrap()
-            .trim_start_matches(['0', '.'])
-            .replace('.', "")
-            .len();
-        let [own, exact] = [0, 1].map(|at| found[at].parse::<f64>().unwrap());
-        let rounded = format!("{:.*e}", digits - 1, exact).parse::<f64>().unwrap();
-        assert!(digits >= least && own == rounded, "{query}: {found:?}");
-    }
-}
-
-#[test]
-fn a_life_that_is_cut_short_again_and_again_keeps_its_digits() {
-    let renewed = r#"{"start": "up", "labels": {"down": ["dead"]}, "transitions": [
-        {"from": "up", "to": "dead", "clock": "f"},
-        {"from": "up", "to": "up", "clock": "age", "restart": ["f"], "label": "renewed"}]}"#;
-    let pairs = [
-        ("reliability(40.25)", "survival(f, 1/2)^80*survival(f, 1/4)"),
-        ("reliability(400)", "survival(f, 1/2)^800"),
-        ("count(renewed, 20)", "sum(k, 1, 40, survival(f, 1/2)^k)"),
-        ("count(renewed, 20 - 1e-30)", "sum(k, 1, 39, survival(f, 1/2)^k)"),
-    ];
-    assert_right_digits(renewed, &pairs, &["f=weibull(2.5, 1.5)", "age=deterministic(1/2)"], 8);
-}
-
-#[test]
-fn a_far_tail_keeps_its_digits() {
-    let reliability = "exp(-c*90)*(survival(f, 90) + integral(y, 0, 90, exp(-b*(90 - y)), f))";
-    assert_right_digits(
-        TWO_ENDS,
-        &[("reliability(90)", reliability)],
-        &["f=lognormal(0, 0.4)", "b=1/4", "c=1/2"],
-        10,
-    );
-}
-
-#[test]
-fn an_estimated_curve_has_the_digits_of_its_points() {
-    let set = ["f=weibull(2, 3)", "g=lognormal(0, 0.5)"];
-    let head = ["sweep", "-", "availability(t)", "--over", "t=0.1:8:0.1", "--format", "csv"];
-    let curve = sojourn_on(ONE_UNIT, &arguments(&head, &set)).ok();
-    let point = values(ONE_UNIT, &["availability(8)"], &set).remove(0);
-    assert!(curve.ends_with(&format!("8,{point}\n")) && point.len() >= 12, "{point}: {curve}");
-}
-
-#[test]
-fn a_written_law_may_have_corners_a_heavy_tail_or_no_closed_distribution() {
-    for (law, survivals) in [
-        ("f=failure_rate(max(1/2, t))", "exp(-26*5/4 - 5/8)"),
-        ("f=failure_rate(log(1 + t))", "exp(-26*(2.5*log(2.5) - 1.5) - (2*log(2) - 1))"),
-        ("f=pdf(max(0, 1 - abs(t - 1)))", "(1/8)^26/2"),
-        ("f=pdf(3/(1 + t)^4)", "2.5^(-78)/8"),
-    ] {
-        let set = [law, "age=deterministic(1.5)", "a=0.1"];
-        let truth = format!("exp(-4)*{survivals}");
-        assert_right_digits(RENEWED, &[("reliability(40)", &truth)], &set, 10);
-    }
-}
-
-/// That `query` prints right digits of `truth`, or 0 with a bound that holds.
-#[track_caller]
-fn assert_honest(model: &str, query: &str, set: &[&str], truth: f64) {
-    let run = sojourn_on(model, &arguments(&["solve", "-", query], set));
-    let bound = run.stderr.split("smaller than ").nth(1).map(|it| it.trim().to_owned());
-    let text = run.ok();
-    let printed = text.trim().rsplit(' ').next().unwrap();
-    if printed == "0" {
-        assert!(truth < bound.unwrap().parse().unwrap(), "{query}");
-    } else {
-        let digits = printed.split('e').next().unwrap().replace('.', "");
-        let rounded = format!("{:.*e}", digits.trim_start_matches('0').len() - 1, truth);
-        assert_eq!(printed.parse::<f64>(), rounded.parse(), "{query}");
-    }
-}
-
-#[test]
-fn a_time_just_after_a_jump_is_not_taken_for_the_jump() {
-    let renewed = r#"{"start": "up", "labels": {"down": ["dead"]}, "transitions": [
-        {"from": "up", "to": "dead", "clock": "f"}, {"from": "up", "to": "dead", "rate": "a"},
-        {"from": "up", "to": "up", "clock": "age", "restart": ["f"]}]}"#;
-    let set = |rate| ["f=weibull(2, 1)", "age=deterministic(1/2)", rate];
-    assert_honest(renewed, "hazard(2 + 5e-14)", &set("a=1e-6"), 1e-6 + 1e-13);
-    assert_honest(renewed, "density(2 + 5e-14)", &set("a=0"), 1e-13 * f64::exp(-1.0));
-}
-
-#[test]
-fn a_spike_of_little_weight_is_not_missed() {
-    let renewed = r#"{"start": "up", "labels": {"down": ["dead"]}, "transitions": [
-        {"from": "up", "to": "dead", "clock": "f"}, {"from": "up", "to": "dead", "rate": 1},
-        {"from": "up", "to": "up", "clock": "age", "restart": ["f"]}]}"#;
-    let set = ["f=weibull(0.5, 1e16)", "age=deterministic(1/2)"];
-    let truth = |gap: f64| {
-        (-1.0 - gap - 2.0 * 0.5e-16f64.sqrt() - 1e-8 * gap.sqrt()).exp() * (1.0 + 5e-9 / gap.sqrt())
-    };
-    assert_honest(renewed, "density(1 + 1e-8)", &set, truth(1e-8));
-    assert_honest(renewed, "density(1 + 1e-12)", &set, truth(1e-12));
-    let closer = sojourn_on(renewed, &arguments(&["solve", "-", "density(1 + 1e-25)"], &set));
-    assert!(closer.stderr.contains("no digit"), "{}", closer.stderr);
-}
-
-#[test]
-fn a_spanning_clock_keeps_its_digits() {
-    let standby = include_str!("../graphs/osaki-standby-failure-identical.json");
-    let set = ["f=weibull(2, 3)", "g=lognormal(-0.3, 0.5)", "h=lognormal(-0.4, 0.5)"];
-    // From the renewal equations by the trapezoid rule, with Richardson's extrapolation.
-    assert_right_digits(standby, &[("reliability(2)", "0.807031547448369")], &set, 10);
-}
-
-#[test]
-fn a_density_at_a_tiny_time_is_not_bounded_below_itself() {
-    let stages = r#"{"start": "a", "labels": {"down": ["c"]}, "transitions": [
-        {"from": "a", "to": "b", "clock": "f"}, {"from": "b", "to": "c", "clock": "g"}]}"#;
-    assert_honest(stages, "density(1e-17)", &["f=weibull(2, 1)", "g=weibull(3, 1)"], 5e-69);
-}
-
-/// A life that a fixed time starts anew, and a rate that splits between two ends.
-const RENEWED: &str = r#"{"start": "up", "labels": {"down": ["worn", "hit", "lost"]}, "transitions": [
-    {"from": "up", "to": "worn", "clock": "f", "label": "worn_out"},
-    {"from": "up", "to": "hit", "rate": "a*c"}, {"from": "up", "to": "lost", "rate": "a*(1 - c)"},
-    {"from": "up", "to": "up", "clock": "age", "restart": ["f"]}]}"#;
-
-#[test]
-fn a_symbol_that_cancels_costs_no_digit() {
-    let set = ["f=weibull(2, 3)", "age=deterministic(1)", "a=1/2"];
-    assert_right_digits(RENEWED, &[("reliability(60.3)", "exp(-30.15 - 60.09/9)")], &set, 10);
-}
-
-#[test]
-fn a_law_that_is_written_in_time_keeps_its_digits_in_the_tail() {
-    let set = ["f=failure_rate(2*t + 1)", "age=deterministic(1)", "a=0"];
-    assert_right_digits(RENEWED, &[("reliability(20.3)", "exp(-40.39)")], &set, 10);
-}
-
-#[test]
-fn a_count_under_an_unbounded_density_keeps_its_digits() {
-    let set = ["f=weibull(1/2, 100)", "age=deterministic(1)", "a=0"];
-    let truth = "1 - exp(-1.2 - sqrt(0.005))";
-    assert_right_digits(RENEWED, &[("count(worn_out, 12.5)", truth)], &set, 9);
-}
-
-#[test]
-fn two_fixed_times_in_turn_are_followed_for_many_rounds() {
-    let turns = r#"{"start": "a", "labels": {"down": ["dead"]}, "transitions": [
-        {"from": "a", "to": "b", "clock": "u"}, {"from": "b", "to": "a", "clock": "v"},
-        {"from": "a", "to": "dead", "clock": "f"}, {"from": "b", "to": "dead", "clock": "g"}]}"#;
-    let set =
-        ["u=deterministic(1)", "v=deterministic(1.001)", "f=weibull(2, 10)", "g=weibull(3, 5)"];
-    let truth = "exp(-40*(0.01 + (1.001/5)^3) - 0.0016)";
-    assert_right_digits(turns, &[("reliability(80.44)", truth)], &set, 10);
-}
-
-#[test]
-fn minimal_repair_keeps_its_digits_in_the_tail() {
-    let mended = r#"{"start": "up", "labels": {"down": ["dead"]}, "minimal_repair": ["f"], "transitions": [
-        {"from": "up", "to": "up", "clock": "f", "probability": 0.7},
-        {"from": "up", "to": "dead", "clock": "f", "probability": 0.3},
-        {"from": "up", "to": "up", "clock": "period", "restart": ["f"]}]}"#;
-    let set = ["f=weibull(2, 1)", "period=deterministic(2)"];
-    assert_right_digits(mended, &[("reliability(41)", "exp(-0.3*81)")], &set, 10);
-}
-
-#[test]
-fn rare_failures_keep_their_digits_after_billions_of_repair_times() {
-    let standby = include_str!("../graphs/warm-standby.json");
-    let set = ["g=weibull(1.5, 1)", "lambda=1e-9", "nu=0"];
-    // Long before then it has settled on the long run, which is proven.
-    assert_right_digits(standby, &[("unavailability(1e18)", "unavailability")], &set, 10);
-}
-
-#[test]
-fn rare_failures_keep_their_digits_after_a_hundred_mean_times_to_failure() {
-    let standby = include_str!("../graphs/warm-standby.json");
-    // The term of the transform's dominant pole, with the repair time's transform by quadrature.
-    for (law, rate, query, truth, least) in [
-        ("g=lognormal(0, 0.5)", "lambda=1e-5", "reliability(1e12)", "6.150403450955e-50", 10),
-        ("g=weibull(1.5, 1)", "lambda=1e-9", "reliability(1e20)", "6.226874775075e-40", 10),
-        ("g=lognormal(0, 2)", "lambda=1e-5", "reliability(1e11)", "9.416526891538e-33", 9),
-    ] {
-        assert_right_digits(standby, &[(query, truth)], &[law, rate, "nu=0"], least);
-    }
-}
-
-#[test]
-fn a_sweep_over_a_parameter_has_the_digits_of_its_points() {
-    let set = ["f=weibull(2, 3)", "age=deterministic(1)"];
-    let head = ["sweep", "-", "reliability(t)", "--over", "a=1,2,3", "--over", "t=1.5,2.5,20.5"];
-    let table = sojourn_on(RENEWED, &arguments(&head, &set)).ok();
-    let last: f64 = table.trim().rsplit(',').next().unwrap().parse().unwrap();
-    assert!((last / f64::exp(-61.5 - 20.25 / 9.0) - 1.0).abs() < 1e-9, "{table}");
-}
-
-#[test]
-fn lives_that_race_have_the_product_of_their_survivals() {
-    let race = r#"{"start": "up", "labels": {"down": ["dead"]}, "transitions": [
-        {"from": "up", "to": "dead", "clock": "f"}, {"from": "up", "to": "dead", "clock": "g"},
-        {"from": "up", "to": "dead", "rate": "a"}]}"#;
-    let text = &values(race, &["reliability(t)"], &[])[0];
-    assert_eq!(text, "exp(-a*t)*survival(f, t)*survival(g, t)");
-    let set = ["f=weibull(2, 1)", "g=weibull(3, 2)", "a=1"];
-    assert_same_digits(race, "unreliability(1e-9)", "1 - exp(-1e-9 - 1e-18 - 1e-27/8)", &set);
-    assert_same_digits(race, "hazard(1e-3)", "1 + 2e-3 + 3e-6/8 + 1e-40*log(2)", &set);
-}
-
-#[test]
-fn a_late_spike_keeps_its_weight() {
-    let set = ["f=shifted(0.7, weibull(0.5, 1))", "g=shifted(0.11, gamma(0.3, 2))"];
-    // The probability that the two unshifted times add up to 0.01 or less, by quadrature.
-    assert_honest(ONE_UNIT, "count(repaired, 0.82)", &set, 0.028_045_945_658);
-    assert_right_digits(ONE_UNIT, &[("availability(1.62)", "0.886684308848")], &set, 10);
-}
-
-#[test]
-fn a_value_at_the_start_of_a_spike_is_not_taken_from_inside_it() {
-    let periodic = include_str!("../graphs/periodic-replacement.json");
-    let set = ["f=weibull(0.3, 2)", "T=3.1"];
-    assert_right_digits(periodic, &[("count(failure, 6.2)", "2*1.55^0.3")], &set, 8);
-    let truth = 2.0 + 2.0 * 1.55f64.powf(0.3);
-    assert_honest(
-        periodic,
-        "accumulated(cost, 6.2)",
-        &[&set[..], &["cf=1", "cp=1"]].concat(),
-        truth,
-    );
 }

@@ -8,8 +8,9 @@ use std::cmp::Ordering;
 
 use itertools::Itertools;
 use petgraph::visit::EdgeRef;
-use sojourn_algebra::{Expr, Function, Law, post_order};
+use sojourn_algebra::{Expr, Function, Law, LawKind, post_order};
 use sojourn_graph::{Clock, Reward, System, Trigger, with_any_values};
+use sojourn_numeric::Evaluate;
 use sojourn_numeric::Tally;
 
 use sojourn_source::{Cause, Result, WarningCause};
@@ -40,10 +41,14 @@ impl Curve<'_> {
         let mut transform = (self.transform)(false)?;
         let of_one_life = |law: Law| {
             let own = law.transform(0, Expr::s());
-            let cdf = (transform - own).vanishes().then(|| law.cdf(time));
+            let cdf = (transform - own).vanishes().then(|| by_smaller_tail(law, time));
             let is_density =
                 || law.is_continuous() == Some(true) && (transform - Expr::s() * own).vanishes();
-            cdf.or_else(|| (transform + own - Expr::one()).vanishes().then(|| law.survival(time)))
+            let survival = || match law.kind() {
+                LawKind::Density => Expr::one() - by_smaller_tail(law, time),
+                _ => law.survival(time),
+            };
+            cdf.or_else(|| (transform + own - Expr::one()).vanishes().then(survival))
                 .or_else(|| is_density().then(|| law.density(time)))
         };
         let laws = clocks.iter().map(|clock| clock.law).filter(|law| law.as_erlang().is_none());
@@ -75,6 +80,19 @@ impl Curve<'_> {
         let plain = Some(with_any_values(transform))
             .filter(|&it| it != transform && !it.is_undefined() && (it - transform).vanishes());
         Ok(plain.unwrap_or(transform).inverse_stieltjes(time))
+    }
+}
+
+/// The distribution function of `law` at `time`. A number that takes quadrature of a density is found
+/// from the smaller tail, which then keeps its digits.
+fn by_smaller_tail(law: Law, time: Expr) -> Expr {
+    /// Enough to tell which tail that is.
+    const BITS: u32 = 16;
+    let cdf = law.cdf(time);
+    let is_late = || cdf.ball(BITS).is_ok_and(|it| it.to_f64() > 0.5);
+    match law.kind() == LawKind::Density && cdf.is_constant() && cdf.has_integral() && is_late() {
+        true => Expr::one() - law.density(time + Expr::time()).integral(Expr::infinity(), None),
+        false => cdf,
     }
 }
 

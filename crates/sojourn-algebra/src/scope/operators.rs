@@ -11,6 +11,11 @@ use crate::{Expr, Parsed, Side};
 
 /// The error for a place where `value` must be known but has symbols in it.
 pub(super) fn needs_value(value: Expr, purpose: &str) -> Error {
+    if value.depends_on(Expr::time()) {
+        return Cause::Unsupported
+            .error(format!("{purpose} cannot depend on the time inside a law or an integral"))
+            .help("`min`, `max` and `abs` can; a rate that steps is a change of state at a fixed time");
+    }
     let mut names: Vec<String> = value.unknowns().iter().map(Expr::to_string).collect();
     names.sort();
     match names.first() {

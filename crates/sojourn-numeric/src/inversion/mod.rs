@@ -62,8 +62,8 @@ use super::compiled::{Bindings, Compile, Compiled, Effort, Findings, require_rea
 use octave::{Goal, Length, Octave, is_rough};
 pub(super) use octave::{survey, too_steep};
 pub(super) use scan::Scan;
-pub(crate) use second::{Care, InTime, attach};
-use second::{SecondMethod, Transform, reconciled};
+pub(crate) use second::{Care, InTime, attach, reconciled};
+use second::{SecondMethod, Transform};
 
 pub(super) use staircase::Staircase;
 

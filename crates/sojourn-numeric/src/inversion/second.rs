@@ -11,6 +11,8 @@ use crate::compiled::{BOUND_BITS, Bindings};
 
 /// An inversion with a larger relative error than this falls short of 10 digits too often.
 const GOOD_ENOUGH: f64 = 2e-12;
+/// One with a larger relative error than this falls short of 8.
+const POOR: f64 = 2e-9;
 /// A coarse solution with fewer right bits is held back by an unbounded density, and so is a fine one.
 const COARSE_BITS: i64 = 16;
 /// The bound that the equations give for 0 is below this.
@@ -19,10 +21,12 @@ const NOTHING: f64 = 1e-240;
 const BITS: u32 = 1024;
 
 /// How much work a value is worth.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Care {
     Coarse,
     Fine,
+    /// Seconds, for one that has few digits otherwise.
+    Patient,
 }
 
 /// A way to a function of time that needs no transform.
@@ -78,7 +82,7 @@ fn narrower(one: Ball, other: Ball) -> Ball {
 }
 
 /// The narrower of two balls that agree; and of two that do not, one that holds both.
-pub(super) fn reconciled(one: Ball, other: Ball) -> Ball {
+pub(crate) fn reconciled(one: Ball, other: Ball) -> Ball {
     let gap = one.sub(&other, BITS);
     if gap.contains_zero() { narrower(one, other) } else { one.widen(&gap).real() }
 }
@@ -109,15 +113,16 @@ impl SecondMethod {
             found.iter().find(|it| it.is_finite()).map(|it| it.mul(factor, BITS).add(offset, BITS));
         let at = |guess: f64, care| self.equations.at(time, guess, care, BITS);
         let is_good = |it: &Ball| it.radius().to_f64() <= GOOD_ENOUGH * self.equations.size_of(it);
-        let guess = first.clone().or_else(|| at(0.0, Care::Coarse)).map(|it| it.to_f64());
-        let second = guess.and_then(|guess| {
-            let coarse = at(guess, Care::Coarse)?;
-            let fine = first
-                .as_ref()
-                .is_none_or(|it| !is_good(it))
-                .then(|| at(guess, Care::Fine))
-                .flatten();
-            Some(fine.into_iter().fold(coarse, reconciled))
+        let is_poor = |it: &Ball| it.radius().to_f64() > POOR * self.equations.size_of(it);
+        let guess =
+            first.clone().or_else(|| at(0.0, Care::Coarse).or_else(|| at(0.0, Care::Patient)));
+        let second = guess.map(|it| it.to_f64()).and_then(|guess| {
+            let coarse = at(guess, Care::Coarse);
+            let wants_fine = coarse.is_some() && !first.as_ref().is_some_and(is_good);
+            let fine = wants_fine.then(|| at(guess, Care::Fine)).flatten();
+            let is_short = fine.is_none() && first.iter().chain(&coarse).all(is_poor);
+            let patient = is_short.then(|| at(guess, Care::Patient)).flatten();
+            [coarse, fine, patient].into_iter().flatten().reduce(reconciled)
         });
         let Some(second) = second else { return Ok((found?, false)) };
         Ok((first.into_iter().fold(second, reconciled).sub(offset, BITS).div(factor, BITS), true))

@@ -4,6 +4,7 @@ use sojourn_algebra::{Expr, Law};
 use sojourn_flint::Ball;
 use sojourn_law::{Profile, Tail};
 
+use super::series::Rule;
 use super::written::Written;
 use crate::Evaluate;
 use crate::distribution::Distribution;
@@ -55,17 +56,23 @@ impl Density {
         }
     }
 
-    /// About where it has its weight, and over how long a time.
-    pub fn hump(&self) -> Option<(f64, f64)> {
-        Some(match self {
-            Self::OfFamily(law) => match law.kind.family()?.profile(law.parameters) {
-                Profile::Smooth { centre, relative_spread } => {
-                    (centre, centre * relative_spread.min(1.0))
+    /// About where it has weight, and over how long a time.
+    pub fn humps(&self) -> Vec<(f64, f64)> {
+        match self {
+            Self::OfFamily(law) => match law.kind.family().map(|it| it.profile(law.parameters)) {
+                Some(Profile::Smooth { centre, relative_spread }) => {
+                    vec![(centre, centre * relative_spread.min(1.0))]
                 }
-                Profile::Sharp { corner, length } => (corner, length / 2.0),
+                Some(Profile::Sharp { corner, length }) => vec![(corner, length / 2.0)],
+                None => Vec::new(),
             },
-            Self::Written(law) => law.hump,
-        })
+            Self::Written(law) => law.humps.clone(),
+        }
+    }
+
+    /// Whether the nodes of `rule` between two ages miss weight unawares. A family has all of it in its hump.
+    pub fn hides_weight(&self, ages: [f64; 2], rule: &Rule) -> bool {
+        matches!(self, Self::Written(law) if law.hides_weight(ages, rule))
     }
 
     /// The relative error of its values.

@@ -85,18 +85,22 @@ impl Kernel {
         Self { targets, layout, panels: Vec::new(), atoms: Vec::new(), masses, course, stepper }
     }
 
-    /// Whether the period has so far ended at other times than fixed ones.
-    pub fn has_density(&self) -> bool {
-        self.masses[self.panels.len()][self.layout.target(0)..].iter().any(|&mass| mass != 0.0)
+    /// Whether the period has so far ended in this `target` at other times than fixed ones.
+    pub fn has_density(&self, target: usize) -> bool {
+        self.masses[self.panels.len()][self.layout.target(target)] != 0.0
     }
 
-    /// All of a `function` up to `instant`, with its atoms.
-    pub fn total(&self, instant: Instant, function: usize) -> f64 {
-        let place = instant.time + instant.nudge;
-        let whole = self.panels.partition_point(|it| it.end <= place);
+    /// The integral of a `function` up to `instant`.
+    pub fn integral(&self, instant: Instant, function: usize) -> f64 {
+        let whole = self.panels.partition_point(|it| it.end <= instant.time + instant.nudge);
         let begun = self.panels.get(whole).map_or(0.0, |it| it.integral(function, instant.time));
-        let atoms = self.atoms.iter().take_while(|it| it.0 <= place).map(|it| it.1[function]);
-        self.masses[whole][function] + begun + atoms.sum::<f64>()
+        self.masses[whole][function] + begun
+    }
+
+    /// The same with its atoms.
+    pub fn total(&self, instant: Instant, function: usize) -> f64 {
+        let atoms = self.atoms.iter().take_while(|it| it.0 <= instant.time + instant.nudge);
+        self.integral(instant, function) + atoms.map(|it| it.1[function]).sum::<f64>()
     }
 
     /// Finds the functions beyond `time`, or until the period is surely over.
@@ -109,6 +113,7 @@ impl Kernel {
             let limit =
                 if seam >= corner || setting.is_shortest(seam, corner) { corner } else { seam };
             let end = self.stepper.next_end(start, limit, setting);
+            let end = setting.end_that_sees_all(start, end, budget)?;
             let values = self.course.try_panel([start, end], setting, budget)?;
             let panel =
                 Panel::new(start, end, values.iter().map(|it| setting.rule.series(it)).collect());

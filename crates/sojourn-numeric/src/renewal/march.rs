@@ -28,6 +28,8 @@ const FADED: f64 = 1e-10;
 pub(super) struct March {
     /// One for each regeneration point. Their targets are positions in this list.
     kernels: Vec<Kernel>,
+    /// For each point whose solution is constant, as that of a final state is, its value for each reward.
+    levels: Vec<Option<Vec<f64>>>,
     rewards: usize,
     tally: Tally,
     /// A function for each point and each reward.
@@ -46,11 +48,18 @@ fn product(these: &Lanes, those: &Lanes) -> Lanes {
 }
 
 impl March {
-    pub fn new(kernels: Vec<Kernel>, marks: Marks, tally: Tally, setting: &Setting) -> Self {
+    pub fn new(
+        kernels: Vec<Kernel>,
+        levels: Vec<Option<Vec<f64>>>,
+        marks: Marks,
+        tally: Tally,
+        setting: &Setting,
+    ) -> Self {
         let rewards = kernels.first().map_or(0, |it| it.layout.rewards);
         let (peaks, stepper) = (vec![0.0; kernels.len() * rewards], Stepper::new(setting));
         Self {
             kernels,
+            levels,
             rewards,
             tally,
             panels: Vec::new(),
@@ -143,6 +152,7 @@ impl March {
                 self.convolve(point, instant.time, &new, setting, &mut equation) + self.atoms.len(),
             )?;
             self.add_delays(point, instant, &new, &mut equation);
+            self.add_levels(point, instant, &mut equation);
             equations.push(equation);
         }
         Some(Panel::new(start, end, equation::solve(&equations, self.rewards)?))
@@ -186,19 +196,36 @@ impl March {
         }
     }
 
+    /// Adds to the `equation` of `point` the convolutions of its densities with constant solutions.
+    fn add_levels(&self, point: usize, instant: Instant, equation: &mut Equation) {
+        let kernel = &self.kernels[point];
+        for (at, &to) in kernel.targets.iter().enumerate() {
+            let Some(levels) = &self.levels[to] else { continue };
+            let mass = kernel.integral(instant, kernel.layout.target(at));
+            equation.longer += mass;
+            izip!(&mut equation.known, levels).for_each(|(known, level)| *known += mass * level);
+        }
+    }
+
+    /// The targets of `kernel` whose solutions change in time, each with its position among all.
+    fn changing_targets(&self, kernel: &Kernel) -> impl Iterator<Item = (usize, usize)> {
+        kernel.targets.iter().copied().enumerate().filter(|it| self.levels[it.1].is_none())
+    }
+
     /// The probability of a period lasting below which a past of these `sizes` does not matter to `point`.
     fn least_survival(&self, point: usize, sizes: &[f64], setting: &Setting) -> f64 {
         let Some(last) = self.panels.last() else { return 0.0 };
         let of = |reward: usize| {
-            let sizes =
-                self.kernels[point].targets.iter().map(|to| sizes[to * self.rewards + reward]);
+            let sizes = self
+                .changing_targets(&self.kernels[point])
+                .map(|it| sizes[it.1 * self.rewards + reward]);
             self.latest[point * self.rewards + reward] / sizes.fold(0.0, f64::max)
         };
         let most_cycles = 1.0 + last.end / setting.time_scale;
         NEGLIGIBLE / most_cycles * (0..self.rewards).map(of).fold(1.0, f64::min)
     }
 
-    /// Adds the convolutions of densities at `time` to the `equation` of `point`, and gives the work.
+    /// Adds the other convolutions of densities at `time` to the `equation` of `point`, and gives the work.
     /// Each piece of the integral lies in one panel of the kernel and in one of the solution.
     fn convolve(
         &self,
@@ -209,7 +236,7 @@ impl March {
         equation: &mut Equation,
     ) -> usize {
         let kernel = &self.kernels[point];
-        if !kernel.has_density() {
+        if !self.changing_targets(kernel).any(|it| kernel.has_density(it.0)) {
             return 0;
         }
         let least = self.least_survival(point, &self.peaks, setting);
@@ -254,7 +281,7 @@ impl March {
             let [ages, here, there] = [[start, end], own_ends, past_ends]
                 .map(|[first, last]| nodes.map(|node| unscaled(node, first, last)));
             let weights = weights.map(|weight| weight * (end - start) / 2.0);
-            for (at, &to) in kernel.targets.iter().enumerate() {
+            for (at, to) in self.changing_targets(kernel) {
                 let density = &own.functions[kernel.layout.target(at)];
                 if density.is_empty() {
                     continue;

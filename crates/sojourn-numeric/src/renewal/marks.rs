@@ -105,6 +105,11 @@ impl Marks {
         Some(true)
     }
 
+    /// The last mark that is not after `time`. They must have been found.
+    pub fn before(&self, time: f64) -> f64 {
+        self.found.iter().rev().map(|it| it.time).find(|&it| it <= time).unwrap_or(0.0)
+    }
+
     /// The mark that `time` is all but on, and on which side of it. They must have been found.
     pub fn near(&self, time: &Ball) -> Option<(f64, Ordering)> {
         let rough = time.to_f64();

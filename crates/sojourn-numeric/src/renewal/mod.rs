@@ -9,6 +9,7 @@
 //! The error is an estimate: the difference between two resolutions, and the rounding of each panel,
 //! of the laws and of the time.
 
+mod curve;
 mod dense;
 mod density;
 mod duration;
@@ -26,64 +27,21 @@ mod steps;
 mod tests;
 mod written;
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::Arc;
 
 use sojourn_algebra::{Expr, Law};
 use sojourn_flint::Ball;
 
 use crate::Tally;
 use crate::inversion::{Care, InTime, attach};
+use curve::Curve;
 use density::{CORNER_BITS, number};
 use duration::Duration;
 use process::{Move, Place};
-use series::{Instant, TINY, unscaled};
-use solution::{Located, Process, Resolution, Solution};
+use solution::Process;
 
-/// The shortest panels of two resolutions, as shares of their time; `f64` resolves none much shorter
-/// than the second. Such a panel misses weight of an unbounded density, and their difference must show it.
-const SHORTEST_SHARES: [f64; 2] = [1e-10, 1e-12];
-/// Two resolutions that give about 7 digits in some hundredths of a second.
-const COARSE: [Resolution; 2] = [
-    Resolution {
-        terms: 9,
-        tolerance: 1e-6,
-        shortest_share: SHORTEST_SHARES[0],
-        most_work: 60_000_000,
-    },
-    Resolution {
-        terms: 11,
-        tolerance: 1e-8,
-        shortest_share: SHORTEST_SHARES[1],
-        most_work: 120_000_000,
-    },
-];
-/// Two that give about 12. Each is given up after a second or two.
-const FINE: [Resolution; 2] = [
-    Resolution {
-        terms: 15,
-        tolerance: 5e-12,
-        shortest_share: SHORTEST_SHARES[0],
-        most_work: 300_000_000,
-    },
-    Resolution {
-        terms: 17,
-        tolerance: 5e-13,
-        shortest_share: SHORTEST_SHARES[1],
-        most_work: 500_000_000,
-    },
-];
-/// The two are also compared at these places of a panel, since they may agree at one by luck.
-const FURTHER_PLACES: [f64; 4] = [-0.93, -0.41, 0.27, 0.88];
-/// The multiple of their difference that counts as the error of the finer.
-const DIFFERENCES: f64 = 2.0;
-/// The relative error that rounding brings to each panel, and to each factor of e in a small value.
-const ROUNDING: f64 = 2e-15;
-/// So many of them stand for the rest of the work.
-const LEAST_ROUNDINGS: f64 = 20.0;
 /// A time after more fixed times than this is not tried, unless their jumps are smoothed.
 const MOST_MARKS: f64 = 5000.0;
-/// Smaller values are too close to those that count as 0. So is a density that does, times a long time.
-const SMALLEST: f64 = 1e-250;
 
 /// A move of a [`ClockedChain`].
 #[derive(Clone, Debug)]
@@ -139,98 +97,30 @@ impl ClockedChain {
 /// What counts of an amount.
 type Share = fn(f64) -> f64;
 
-/// A process, and its solutions for each [`Care`] as far as they have been asked for.
-struct Curve {
-    process: Process,
-    pairs: [OnceLock<Option<Mutex<[Solution; 2]>>>; 2],
-}
-
-impl Curve {
-    /// With each place earning what `per_time` makes of its own earnings, and each move `on_move`.
-    fn new(chain: &ClockedChain, tally: Tally, per_time: Share, on_move: Share) -> Option<Self> {
-        let step = |it: &ClockedMove| {
-            let (weight, amounts) = (number(it.weight)?, vec![on_move(number(it.amount)?)]);
-            Some(Move { to: it.to, clock: it.clock, weight, amounts, carried: it.carried.clone() })
-        };
-        let place = |(earned, moves): &(Expr, Vec<ClockedMove>)| {
-            Some(Place {
-                per_time: vec![per_time(number(*earned)?)],
-                moves: moves.iter().map(step).collect::<Option<_>>()?,
-            })
-        };
-        let process = Process {
-            places: chain.places.iter().map(place).collect::<Option<_>>()?,
-            starts: chain
-                .starts
-                .iter()
-                .map(|it| Some((it.0, number(it.1)?)))
-                .collect::<Option<_>>()?,
-            durations: chain
-                .laws
-                .iter()
-                .enumerate()
-                .map(|(clock, &law)| Duration::new(law, chain.outlives_its_end(clock)))
-                .collect::<Option<Arc<_>>>()?,
-            tally,
-        };
-        Some(Self { process, pairs: Default::default() })
-    }
-
-    fn at(&self, time: &Ball, care: Care) -> Option<Ball> {
-        let (process, rough) = (&self.process, time.to_f64());
-        (rough.is_normal() && rough > 0.0).then_some(())?;
-        let start = || {
-            let [first, second] =
-                [COARSE, FINE][care as usize].map(|it| Solution::new(process, it));
-            Some(Mutex::new([first?, second?]))
-        };
-        let mut pair = self.pairs[care as usize]
-            .get_or_init(start)
-            .as_ref()?
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner);
-        let [coarser, finer] = &mut *pair;
-        coarser.reach(rough)?;
-        let Located { instant, ends: [start, end], doubt, may_hide_spike } = finer.locate(time)?;
-        if may_hide_spike && process.tally == Tally::Rate && process.counts_moves() {
-            return None;
-        }
-        coarser.reach(end.min(2.0 * rough))?;
-        let further =
-            FURTHER_PLACES.map(|x| Instant::after(unscaled(x, start, end.min(2.0 * rough))));
-        let differences = further
-            .into_iter()
-            .chain([instant])
-            .map(|it| (finer.value(it) - coarser.value(it)).abs());
-        let (value, difference) = (finer.value(instant), differences.fold(0.0, f64::max));
-        let law_error = process.durations.iter().map(Duration::error).fold(0.0, f64::max);
-        let depth = value.abs().max(SMALLEST).ln().abs();
-        // The rate at which a value decays is a product with at most one factor for each place.
-        let factors = (process.places.len() as f64 * depth).min(rough / process.time_scale());
-        let roundings = LEAST_ROUNDINGS + depth + factors + finer.long_panels(rough) as f64;
-        let within_panel = |time: f64| {
-            let nudge = Instant::NUDGE * time;
-            let instant = match time {
-                _ if time + nudge >= end => Instant::before(end),
-                _ => Instant::after(time.max(start)),
-            };
-            finer.value(instant)
-        };
-        let drift = [instant.time - doubt, instant.time + doubt]
-            .map(|it| if doubt > 0.0 { (within_panel(it) - value).abs() } else { 0.0 });
-        // A series that passes near 0 is still rounded in proportion to its largest values.
-        let height = within_panel(start).abs().max(within_panel(end).abs());
-        // Where the weight of a density falls slowly with the length of a panel, the finer misses nearly as much.
-        let [longer, shorter] = SHORTEST_SHARES.map(|share| share * process.time_scale());
-        let kept =
-            process.durations.iter().map(|it| it.early_share(shorter, longer)).fold(0.0, f64::max);
-        let error = DIFFERENCES / (1.0 - kept) * (difference + drift[0].max(drift[1]))
-            + (law_error + ROUNDING) * roundings * value.abs()
-            + ROUNDING * height
-            + SMALLEST.max(TINY * rough);
-        (value.is_finite() && error.is_finite())
-            .then(|| Ball::from_f64(value, 0.0).widen(&Ball::from_f64(error, 0.0)).real())
-    }
+/// That of `chain`, with each place earning what `per_time` makes of its own earnings, and each move `on_move`.
+fn curve_of(chain: &ClockedChain, tally: Tally, per_time: Share, on_move: Share) -> Option<Curve> {
+    let step = |it: &ClockedMove| {
+        let (weight, amounts) = (number(it.weight)?, vec![on_move(number(it.amount)?)]);
+        Some(Move { to: it.to, clock: it.clock, weight, amounts, carried: it.carried.clone() })
+    };
+    let place = |(earned, moves): &(Expr, Vec<ClockedMove>)| {
+        Some(Place {
+            per_time: vec![per_time(number(*earned)?)],
+            moves: moves.iter().map(step).collect::<Option<_>>()?,
+        })
+    };
+    let process = Process {
+        places: chain.places.iter().map(place).collect::<Option<_>>()?,
+        starts: chain.starts.iter().map(|it| Some((it.0, number(it.1)?))).collect::<Option<_>>()?,
+        durations: chain
+            .laws
+            .iter()
+            .enumerate()
+            .map(|(clock, &law)| Duration::new(law, chain.outlives_its_end(clock)))
+            .collect::<Option<Arc<_>>>()?,
+        tally,
+    };
+    Some(Curve::new(process))
 }
 
 /// The expected earnings of a chain as a function of time.
@@ -247,9 +137,10 @@ impl Renewal {
     /// `None` if a law or a number is beyond this method.
     fn new(chain: &ClockedChain, tally: Tally) -> Option<Self> {
         let (gain, loss): (Share, Share) = (|it| it.max(0.0), |it| (-it).max(0.0));
-        let gains = Curve::new(chain, tally, gain, gain)?;
-        let earns = |Curve { process, .. }: &Curve| {
-            process.counts_moves() || process.places.iter().any(|it| it.per_time[0] != 0.0)
+        let gains = curve_of(chain, tally, gain, gain)?;
+        let earns = |curve: &Curve| {
+            curve.process.counts_moves()
+                || curve.process.places.iter().any(|it| it.per_time[0] != 0.0)
         };
         let is_probability = tally == Tally::Rate
             && chain.places.iter().all(|(earned, moves)| {
@@ -257,11 +148,11 @@ impl Renewal {
                     && moves.iter().all(|it| it.amount.is_zero())
             });
         let complement =
-            if is_probability { Curve::new(chain, tally, |it| 1.0 - it, gain) } else { None };
+            if is_probability { curve_of(chain, tally, |it| 1.0 - it, gain) } else { None };
         Some(Self {
             gains,
             smooths_jumps: chain.smooths_jumps(),
-            losses: Curve::new(chain, tally, loss, loss).filter(earns),
+            losses: curve_of(chain, tally, loss, loss).filter(earns),
             complement,
         })
     }

@@ -115,7 +115,12 @@ fn equations(
         kernels.push(Kernel::new(course, targets, layout, setting));
     }
     let marks = Marks::new(kernels.len(), links);
-    Some(March::new(kernels, marks, tally, setting))
+    let level = |&start: &usize| {
+        let Place { per_time, moves } = &places[start];
+        let is_constant = tally == Tally::Rate || per_time.iter().all(|&it| it == 0.0);
+        (moves.is_empty() && is_constant).then(|| per_time.clone())
+    };
+    Some(March::new(kernels, points.iter().map(level).collect(), marks, tally, setting))
 }
 
 /// It goes on in time as far as it is asked, in steps that do not depend on that.
@@ -130,12 +135,14 @@ pub(super) struct Solution {
 }
 
 impl Solution {
-    /// `None` if some period is of no kind that is known here.
+    /// It resolves what happens within `time_scale` of each mark. `None` if some period is of no kind
+    /// that is known here.
     pub fn new(
         process: &Process,
+        time_scale: f64,
         Resolution { terms, tolerance, shortest_share, most_work }: Resolution,
     ) -> Option<Self> {
-        let time_scale = Some(process.time_scale()).filter(|it| it.is_normal())?;
+        time_scale.is_normal().then_some(())?;
         let setting = Setting {
             rule: Rule::new(terms, tolerance),
             durations: Arc::clone(&process.durations),
@@ -193,6 +200,15 @@ impl Solution {
         let may_hide_spike =
             self.setting.has_spike && (start == 0.0 || self.setting.is_shortest(start, end));
         Some(Located { instant, ends: [start, end], doubt, may_hide_spike })
+    }
+
+    pub fn time_scale(&self) -> f64 {
+        self.setting.time_scale
+    }
+
+    /// The time from the last mark to a `time` that has been reached.
+    pub fn age_at(&self, time: f64) -> f64 {
+        time - self.march.marks.before(time)
     }
 
     /// How many panels up to `time` end after the time scale. The earlier ones pass on little of their error.

@@ -47,6 +47,17 @@ impl Setting {
         end - start <= 3.0 * self.shortest_at(start)
     }
 
+    /// `end`, or an earlier one, such that a panel of ages from `start` hides no weight of a law.
+    pub fn end_that_sees_all(&self, start: f64, mut end: f64, budget: &mut Budget) -> Option<f64> {
+        while !self.is_shortest(start, end)
+            && self.durations.iter().any(|it| it.hides_weight([start, end], &self.rule))
+        {
+            budget.spend_on_equations(self.rule.terms)?;
+            end = start.midpoint(end);
+        }
+        Some(end)
+    }
+
     /// About what share of a law's weight, or of the time scale, lies in the first `time`.
     fn early_share(&self, time: f64) -> f64 {
         let of_laws = self.durations.iter().map(|it| it.early_share(time, self.time_scale));

@@ -3,12 +3,12 @@
 //! The formula's integral is kept at knots, between which Gauss's rule finds it. It is summed from
 //! either end with no subtraction, so both tails keep their digits.
 
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 use sojourn_algebra::{Expr, ExprMap, Law, LawKind, post_order};
 use sojourn_flint::Ball;
 use sojourn_law::Tail;
 
-use super::series::{TINY, unscaled};
+use super::series::{Rule, TINY, size, unscaled};
 use crate::compiled::{Bindings, Functions};
 use crate::curve::Curve;
 use crate::features;
@@ -30,6 +30,10 @@ const ERROR: f64 = 1e-14;
 const MOST_KNOTS: usize = 5000;
 /// At this cumulative hazard, `f64` has no survival left.
 const LAST_HAZARD: f64 = 750.0;
+/// A peak is measured against the formula at this share of its time to each side,
+const SURROUNDINGS: f64 = 0.5;
+/// and a smaller share of the value there is rounding.
+const LEAST_PEAK: f64 = 1e-13;
 /// The probabilities of a standard deviation below the mean of a normal law, the mean, and one above.
 const LEVELS: [f64; 3] = [0.16, 0.5, 0.84];
 
@@ -93,8 +97,8 @@ pub(super) struct Written {
     /// The integral of the formula up to each knot, and from it on.
     below: Vec<f64>,
     above: Vec<f64>,
-    /// The median, and about a standard deviation.
-    pub hump: (f64, f64),
+    /// The median, and about a standard deviation; then the time and width of each narrow peak or dip.
+    pub humps: Vec<(f64, f64)>,
 }
 
 /// The times at which `formula`, in the symbol `age`, has a corner.
@@ -133,13 +137,14 @@ impl Written {
             knots: Vec::new(),
             below: Vec::new(),
             above: Vec::new(),
-            hump: Default::default(),
+            humps: Vec::new(),
         };
         own.tabulate(
             features::marks(&steps, &ExprMap::default(), f64::INFINITY, &bindings[0]).ok()?,
         )?;
         let [early, median, late] = LEVELS.map(|level| own.quantile(level));
-        own.hump = (median, median.min((late - early) / 2.0));
+        let whole = (median, median.min((late - early) / 2.0));
+        own.humps = [whole].into_iter().chain(own.peaks()).collect();
         Some(own)
     }
 
@@ -152,7 +157,8 @@ impl Written {
         for (&start, &end) in edges.iter().tuple_windows() {
             for [knot, piece, change] in self.formula.resolve(start, end)? {
                 let before = self.below[pieces.len()];
-                doubt += change * if self.is_hazard { (-before).exp() } else { 1.0 };
+                // The error that a large cumulative hazard may have grows with it.
+                doubt += change / if self.is_hazard { before.exp() * piece.max(1.0) } else { 1.0 };
                 self.knots.push(knot);
                 self.below.push(before + piece);
                 pieces.push(piece);
@@ -169,6 +175,49 @@ impl Written {
         self.above.reverse();
         let is_whole = self.is_hazard || (self.below[0] + rest - 1.0).abs() < ERROR;
         (is_whole && doubt < ERROR).then_some(())
+    }
+
+    /// The time and half width of each peak or dip among the knots. One on a corner ends a panel anyway.
+    fn peaks(&self) -> impl Iterator<Item = (f64, f64)> {
+        let points = self.knots.iter().map(|&time| (time, self.formula.at(time)));
+        let turns = (points.dedup_by(|a, b| a.1 == b.1).tuple_windows())
+            .filter(|(before, here, after)| (before.1 < here.1) != (here.1 < after.1));
+        let with_width = |(time, value): (f64, f64)| {
+            let fall = |reach: f64| {
+                let sides =
+                    [time - reach, time + reach].map(|it| (self.formula.at(it) - value).abs());
+                sides[0].min(sides[1])
+            };
+            let height = fall(SURROUNDINGS * time);
+            let mut reaches = std::iter::successors(Some(SURROUNDINGS * time), |it| Some(it / 2.0));
+            let is_corner = |it: &Ball| (it.to_f64() - time).abs() <= TIME_NOISE * time;
+            (height > LEAST_PEAK * value.abs() + TINY && !self.corners.iter().any(is_corner)).then(
+                || {
+                    Some((
+                        time,
+                        reaches
+                            .find(|&it| fall(it / 2.0) < height / 2.0 || it < TIME_NOISE * time)?,
+                    ))
+                },
+            )?
+        };
+        turns.map(|it| it.1).filter_map(with_width)
+    }
+
+    /// Whether the nodes of `rule` between two ages miss weight, and their series shows no sign of it.
+    pub fn hides_weight(&self, [start, end]: [f64; 2], rule: &Rule) -> bool {
+        let before = if start > 0.0 { self.up_to(start) } else { 0.0 };
+        let (more, less) = match self.is_hazard || before < LEVELS[1] {
+            true => (self.up_to(end), before),
+            false => (self.beyond(start), self.beyond(end)),
+        };
+        let values = rule.times([start, end]).map(|it| self.formula.at(it)).collect_vec();
+        let half = (end - start) / 2.0;
+        let seen =
+            half * izip!(&rule.inner_nodes, &values).map(|(node, it)| node.1 * it).sum::<f64>();
+        let roughness = half * size(&rule.series(&values)[rule.terms - 2..]);
+        let rounding = self.error() * more + TIME_NOISE * end * size(&values) + TINY * end.max(1.0);
+        more < LAST_HAZARD && (more - less - seen).abs() > roughness + rounding
     }
 
     fn quantile(&self, level: f64) -> f64 {
@@ -221,6 +270,6 @@ impl Written {
 
     /// The relative error of its values.
     pub fn error(&self) -> f64 {
-        ERROR * self.hump.0 / self.hump.1
+        ERROR * self.humps[0].0 / self.humps[0].1
     }
 }
