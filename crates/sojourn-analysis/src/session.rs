@@ -219,8 +219,8 @@ impl Session {
     }
 
     pub(crate) fn derive_by(&self, way: Way, query: &Parsed) -> Option<Expr> {
-        let shares = [Measure::Availability, Measure::Unavailability];
-        if way == Way::UpAndDown && !mentions_any(query, &shares) {
+        let of_cycle = [Measure::Availability, Measure::Unavailability, Measure::Mtbf];
+        if way == Way::UpAndDown && !mentions_any(query, &of_cycle) {
             return None;
         }
         let other = self.analysis_in(way)?;

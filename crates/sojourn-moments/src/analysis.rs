@@ -84,6 +84,11 @@ fn locked<T>(cache: &Mutex<T>) -> MutexGuard<'_, T> {
     cache.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+fn as_cycle_times(up: Expr, down: Expr) -> [Expr; 2] {
+    [(up, "U"), (down, "D")]
+        .map(|(time, name)| time.named(name, sojourn_algebra::Quantity::CycleTime))
+}
+
 impl Analysis {
     /// The analysis of `setup`.
     pub fn new(setup: Setup, style: Style) -> Self {
@@ -285,6 +290,14 @@ impl Analysis {
         Ok(if until_down { &self.passage()?.chain.kernel } else { &self.long_run()?.kernel })
     }
 
+    /// The regeneration point at which the cycles of the long run start, if one serves for all.
+    pub fn cycle_start(&self) -> Option<usize> {
+        match &self.long_run().ok()?.closed[..] {
+            [class] => class.first().copied(),
+            _ => None,
+        }
+    }
+
     /// What moments assume of opaque gains: for each node, one gain at s = 0 in terms of the others.
     pub fn assumed_values(&self) -> Result<Vec<(Expr, Expr)>> {
         Ok(self
@@ -405,11 +418,21 @@ impl Analysis {
         let amounts =
             self.scaled_averages(&[&states.time_spent(true)?, &states.time_spent(false)?])?;
         if self.style == Style::UpAndDown {
-            let [up, down] = [(0, "U"), (1, "D")]
-                .map(|(at, name)| amounts[at].named(name, sojourn_algebra::Quantity::CycleTime));
+            let [up, down] = as_cycle_times(amounts[0], amounts[1]);
             return Ok([up / (up + down), down / (up + down)]);
         }
         Ok([amounts[0] / amounts[2], amounts[1] / amounts[2]])
+    }
+
+    /// The mean time from one failure to the next.
+    pub(crate) fn time_between_failures(&self) -> Result<Expr> {
+        let states = self.states()?;
+        let whole = self.per_failure(&states.time())?;
+        if self.style != Style::UpAndDown || whole.is_constant() {
+            return Ok(whole);
+        }
+        let spent = |is_up: bool| self.per_failure(&states.time_spent(is_up)?);
+        Ok(as_cycle_times(spent(true)?, spent(false)?).into_iter().sum())
     }
 
     /// The mean time per failure that is spent as `spent` counts it.

@@ -8,7 +8,7 @@ use sojourn_graph::{Kernel, Reward, Setup, StateGraph, Weighting};
 use sojourn_mason::{Equations, RightSide, Row, Rows, Solution};
 use sojourn_source::{Cause, Result};
 
-use crate::paper::{self, Purpose};
+use crate::paper::{self, Purpose, RowSums};
 use crate::{Indices, Style};
 
 /// A class with fewer points is solved by elimination, which gains from a cut.
@@ -147,6 +147,16 @@ impl Chain {
     }
 }
 
+/// What `reward` earns is a time, a count or any other amount.
+pub(crate) fn quantity_earned(reward: &Reward) -> Quantity {
+    let are_marks = |all: &[Expr]| all.iter().all(|it| it.is_zero() || *it == Expr::one());
+    match (&reward.per_state[..], &reward.per_transition[..]) {
+        (per_state, []) if are_marks(per_state) => Quantity::TimeSpent,
+        ([], per_transition) if are_marks(per_transition) => Quantity::Count,
+        _ => Quantity::Amount,
+    }
+}
+
 impl Block<'_> {
     /// What `reward` earns from each point to the next. `stem` names the amounts, in the style
     /// that names things.
@@ -177,7 +187,7 @@ impl Block<'_> {
             let (stem, quantity) = if is_sojourn_time {
                 ("xi", Quantity::SojournTime)
             } else {
-                (stem, Quantity::Amount)
+                (stem, if self.s.is_zero() { quantity_earned(reward) } else { Quantity::Amount })
             };
             Ok(self.chain.named(amount, &indices.single(stem, point), quantity))
         };
@@ -275,7 +285,9 @@ impl Block<'_> {
         };
         let equations = Equations { rows, wanted: self.rows[&wanted], sides };
         if let (Style::Paper, Some(indices)) = (self.chain.style, &self.chain.indices) {
-            return paper::solve(&equations, purpose, &|stem, row| {
+            let rows = self.branches.iter().filter(|_| self.s.is_zero());
+            let row_sums = RowSums(rows.map(|row| row.iter().map(|it| it.1).collect()).collect());
+            return paper::solve(&equations, &row_sums, purpose, &|stem, row| {
                 indices.single(stem, self.points[row])
             });
         }

@@ -10,7 +10,7 @@ use sojourn_graph::{FlowGraph, Method, Setup, Symbolic};
 use sojourn_mason::{Derivation, Equations, Rows};
 use sojourn_source::{Cause, Error, Limit, Limits, Result};
 
-use crate::paper::{self, Purpose};
+use crate::paper::{self, Purpose, RowSums};
 use crate::{Indices, Style};
 
 /// With more loops, sets and paths than this, elimination gives the shorter formula.
@@ -114,7 +114,7 @@ fn by_cofactors(whole: &FlowGraph, setup: &Setup) -> Result<Expr> {
         sides: vec![nodes.iter().map(into_sink).collect_vec().into()],
     };
     let name = |stem: &str, row: usize| indices.single(stem, position(nodes[row]));
-    Ok(paper::solve(&equations, Purpose::Transform, &name)?.value(0))
+    Ok(paper::solve(&equations, &RowSums::default(), Purpose::Transform, &name)?.value(0))
 }
 
 /// The sink's value for a unit signal put into the source.

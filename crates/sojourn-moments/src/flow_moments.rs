@@ -19,7 +19,7 @@ use sojourn_source::{Cause, Error, Result, WarningCause};
 
 use crate::arrival::never;
 use crate::indices::Indices;
-use crate::paper::{self, Purpose};
+use crate::paper::{self, Purpose, RowSums};
 use crate::style::Style;
 
 /// A sum of integrals counts as zero if it is so at this many sample points. That is evidence and
@@ -281,9 +281,11 @@ pub(crate) fn moments(
     }
     let equations = Equations { rows: left(), wanted, sides };
     let solution = match is_in_cofactors {
-        true => Some(paper::solve(&equations, Purpose::Mean, &|stem, row| {
-            indices.single(stem, nodes[row].index.index())
-        })?),
+        true => {
+            Some(paper::solve(&equations, &RowSums::default(), Purpose::Mean, &|stem, row| {
+                indices.single(stem, nodes[row].index.index())
+            })?)
+        }
         false => style.method().solve(equations, setup.limits())?,
     };
     let solution = solution.filter(|solution| !solution.denominator.is_zero());

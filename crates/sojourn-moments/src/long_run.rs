@@ -3,12 +3,12 @@
 //! In a closed class, an average is what one cycle earns over what it lasts (the renewal–reward
 //! theorem). Several classes are weighed by the probability of ending in each.
 
-use sojourn_algebra::Expr;
+use sojourn_algebra::{Expr, Quantity};
 use sojourn_graph::Reward;
 use sojourn_mason::RightSide;
 use sojourn_source::{Cause, Result};
 
-use crate::chain::Chain;
+use crate::chain::{Chain, quantity_earned};
 use crate::paper::Purpose;
 
 impl Chain {
@@ -42,8 +42,7 @@ impl Chain {
             let all = rewards.iter().copied().chain([&self.time]);
             // Authors write v for visits, which are counted; and r is what is not a time either.
             let stem = |reward: &Reward| {
-                let is_time = reward.per_transition.is_empty()
-                    && reward.per_state.iter().all(|it| it.is_zero() || *it == Expr::one());
+                let is_time = quantity_earned(reward) == Quantity::TimeSpent;
                 match self.style == crate::Style::Paper && !is_time {
                     true if reward.per_state.is_empty() => "v",
                     true => "r",

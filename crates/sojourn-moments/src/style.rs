@@ -12,7 +12,8 @@ pub enum Style {
     Named,
     /// The same as one sum over another, each of amounts weighted by cofactors.
     Paper,
-    /// As `Direct`, but an availability as U/(U + D), in the up and down times of a cycle.
+    /// As `Direct`, but in the up and down times of a cycle: an availability is U/(U + D), and the
+    /// time between failures U + D.
     UpAndDown,
     /// As a quotient of determinants, which is quickest to multiply out.
     Expanded,

@@ -63,7 +63,13 @@ fn place(factor: &Shared) -> Place {
         // A mean stay follows the probability that it is weighted with.
         Shape::Name(
             _,
-            Some(Quantity::SojournTime | Quantity::SojournMoment | Quantity::Amount),
+            Some(
+                Quantity::SojournTime
+                | Quantity::SojournMoment
+                | Quantity::Amount
+                | Quantity::TimeSpent
+                | Quantity::Count,
+            ),
         ) => Place::Bracket,
         Shape::Name(_, Some(Quantity::PassageMoment | Quantity::EndingProbability)) => {
             Place::OverIndex
@@ -134,7 +140,13 @@ fn term_key(term: &Shared) -> impl Ord + use<> {
     let stay = above.last().and_then(|factor| match **factor {
         Shape::Name(
             name,
-            Some(Quantity::SojournTime | Quantity::SojournMoment | Quantity::Amount),
+            Some(
+                Quantity::SojournTime
+                | Quantity::SojournMoment
+                | Quantity::Amount
+                | Quantity::TimeSpent
+                | Quantity::Count,
+            ),
         ) => Some(Name::new(&format!("i{}", subscript(name)))),
         _ => None,
     });

@@ -181,7 +181,7 @@ impl<'a> Names<'a> {
     pub fn of_label(&mut self, Label { name: wish, quantity }: Label, part: Expr) -> Name {
         let name = match quantity {
             Quantity::Side => self.numbered(wish),
-            Quantity::Amount => self.of_amount(wish, part),
+            Quantity::Amount | Quantity::TimeSpent | Quantity::Count => self.of_amount(wish, part),
             _ => self.of_value(wish, part),
         };
         if quantity == Quantity::SojournTime {

@@ -21,7 +21,11 @@ pub enum Role {
     SojournMoment,
     /// A moment of the time of a branch, times its probability.
     BranchMoment,
-    /// What is earned from one regeneration point to the next.
+    /// The time in some states from one regeneration point to the next.
+    TimeSpent,
+    /// The number of some transitions from one regeneration point to the next.
+    Count,
+    /// What else is earned from one regeneration point to the next.
     Amount,
     /// A part that several cofactors share.
     Minor,
@@ -44,6 +48,8 @@ pub(crate) fn role(part: Expr) -> Role {
         Some(Quantity::TransitionProbability) => Role::Probability,
         Some(Quantity::SojournTime) => Role::SojournTime,
         Some(Quantity::SojournMoment) => Role::SojournMoment,
+        Some(Quantity::TimeSpent) => Role::TimeSpent,
+        Some(Quantity::Count) => Role::Count,
         Some(Quantity::Amount) => Role::Amount,
         Some(Quantity::Determinant) => Role::Cofactor,
         Some(Quantity::BranchMoment) => Role::BranchMoment,

@@ -133,7 +133,7 @@ impl Expr {
     }
 
     /// This multiplied out, if it is a small polynomial; else itself.
-    pub(crate) fn expanded(self) -> Expr {
+    pub fn expanded(self) -> Expr {
         let as_polynomial = |(field, ratio): (FunctionField, Ratio)| {
             let below = field.to_expr(&ratio.denominator);
             let terms = field.to_expr(&ratio.numerator).terms().into_iter();

@@ -38,6 +38,10 @@ pub enum Quantity {
     PassageMoment,
     /// The probability that the first failure after a regeneration point is of a given kind.
     EndingProbability,
+    /// The mean time in some states from one regeneration point to the next.
+    TimeSpent,
+    /// The expected number of some transitions from one regeneration point to the next.
+    Count,
 }
 
 /// The name that a part asks for, and its role.

@@ -273,7 +273,7 @@ fn frequency(model: &Analysis, arguments: &mut Arguments) -> Result<Expr> {
 }
 
 fn mtbf(model: &Analysis, _: &mut Arguments) -> Result<Expr> {
-    model.per_failure(&model.states()?.time())
+    model.time_between_failures()
 }
 
 fn mean_up_time(model: &Analysis, _: &mut Arguments) -> Result<Expr> {

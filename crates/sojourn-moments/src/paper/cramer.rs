@@ -1,6 +1,6 @@
 //! Cramer's rule, with each cofactor apart.
 
-use sojourn_algebra::Expr;
+use sojourn_algebra::{Budget, Expr, FunctionField};
 use sojourn_graph::Symbolic;
 use sojourn_mason::{Equations, Rows, Solution};
 use sojourn_source::{Cause, Error, Result};
@@ -28,4 +28,9 @@ pub(super) fn by_cramer(rows: Vec<Vec<(usize, Expr)>>, wanted: usize) -> Result<
     let is_turned = denominator.substitute_all(&without_gains) == Expr::from(-1);
     let sign = Expr::from(if is_turned { -1 } else { 1 });
     Ok((numerators.into_iter().map(|it| sign * it).collect(), sign * denominator))
+}
+
+pub(super) fn term_count(polynomial: Expr) -> usize {
+    FunctionField::of(polynomial, Budget::SMALL)
+        .map_or(usize::MAX, |(_, ratio)| ratio.numerator.len())
 }

@@ -4,17 +4,19 @@
 //! Mason's PₖΔₖ over the paths to that point.
 
 mod cramer;
+mod row_sums;
 mod unknowns;
 
 use std::cmp::Reverse;
 
 use itertools::Itertools;
-use sojourn_algebra::{Budget, Expr, Function, FunctionField, Label, Law, LawKind, Name, Quantity};
+use sojourn_algebra::{Expr, Function, Label, Law, LawKind, Name, Quantity};
 
 use sojourn_mason::{Equations, Rows, Solution};
 use sojourn_source::Result;
 
-use cramer::{by_cramer, too_long};
+use cramer::{by_cramer, term_count, too_long};
+pub(crate) use row_sums::RowSums;
 use unknowns::Unknowns;
 
 /// With more regeneration points, the list of transition probabilities fills pages.
@@ -58,11 +60,6 @@ pub(crate) fn named(value: Expr, name: &str, quantity: Quantity) -> Expr {
     let is_opaque =
         value.unknowns().into_iter().filter_map(Law::of).any(|law| law.kind() == LawKind::Opaque);
     if is_plain(value) || (is_call && is_opaque) { value } else { labelled(value, name, quantity) }
-}
-
-fn term_count(polynomial: Expr) -> usize {
-    FunctionField::of(polynomial, Budget::SMALL)
-        .map_or(usize::MAX, |(_, ratio)| ratio.numerator.len())
 }
 
 /// The cofactors of the points. Each but the first is also the sum of those of the points before it,
@@ -145,6 +142,7 @@ pub(crate) fn of_order(name: String, order: usize) -> String {
 /// Solves `equations` in general rows. `name` joins a stem and a row's subscript.
 pub(crate) fn solve(
     equations: &Equations<Expr>,
+    row_sums: &RowSums,
     purpose: Purpose,
     name: &dyn Fn(&str, usize) -> String,
 ) -> Result<Solution<Expr>> {
@@ -153,6 +151,8 @@ pub(crate) fn solve(
         return Err(too_long());
     };
     let (minors, determinant) = by_cramer(rows.clone(), equations.wanted)?;
+    let minors = minors.into_iter().map(|it| row_sums.shortened(it)).collect_vec();
+    let determinant = row_sums.shortened(determinant);
     let mut cofactors = Cofactors::new(rows, minors.clone(), equations.wanted);
     // A start that is never entered again has the determinant as its cofactor.
     let is_left_for_good =
@@ -176,7 +176,10 @@ pub(crate) fn solve(
             constants[it.row] = constants[it.row] + it.weight * solutions[it.side][it.node];
         }
         let earning = (0..size).filter(|&row| !constants[row].is_zero() && !minors[row].is_zero());
-        let sum: Expr = earning.map(|row| weights[row] * constants[row]).sum();
+        let products = earning.clone().map(|row| (minors[row], constants[row])).collect_vec();
+        let sum = row_sums
+            .collapsed(&products)
+            .unwrap_or_else(|| earning.map(|row| weights[row] * constants[row]).sum());
         let is_length = purpose == Purpose::LongRun
             && equations.sides.last().is_some_and(|it| it.constants == constants);
         let own_name = match side.couplings.is_empty() {

@@ -81,9 +81,17 @@ fn noun(role: Role) -> Option<[&'static str; 2]> {
         Role::SojournMoment => {
             ["higher moment of a sojourn time", "higher moments of the sojourn times"]
         }
+        Role::TimeSpent => [
+            "mean time in the states that the measure counts, from a regeneration point to the next,",
+            "mean times in the states that the measure counts, from a regeneration point to the next,",
+        ],
+        Role::Count => [
+            "mean number of the transitions that the measure counts, from a regeneration point to the next,",
+            "mean numbers of the transitions that the measure counts, from a regeneration point to the next,",
+        ],
         Role::Amount => [
-            "amount from a regeneration point to the next",
-            "amounts from a regeneration point to the next",
+            "amount that is earned from a regeneration point to the next",
+            "amounts that are earned from a regeneration point to the next",
         ],
         Role::BranchMoment => [
             "moment of the time of a branch, times its probability,",
