@@ -158,3 +158,67 @@ fn an_availability_is_no_difference() {
         "N1/D1"
     );
 }
+
+#[test]
+fn probabilities_that_add_up_to_one_shorten_the_cofactors() {
+    let (model, solution) = solve("takamatsu-preemptive", &["availability"], Form::Paper);
+    let parts = solution.answers()[0].parts();
+    let cofactors = parts.iter().filter(|part| part.name.starts_with('U')).collect_vec();
+    assert!(cofactors.len() > 2 && cofactors.iter().all(|it| !it.text.contains('-')), "{parts:?}");
+    assert_holds(&model, &solution.answers()[0], "availability");
+
+    let (model, solution) = solve("gaver-parallel", &["mtbf"], Form::Paper);
+    assert!(!solution.to_text().contains("(p01 + p02)"));
+    assert_holds(&model, &solution.answers()[0], "mtbf");
+}
+
+#[test]
+fn long_measures_of_the_long_run_share_their_denominator() {
+    let queries = ["availability", "mtbf", "mdt"];
+    let (model, solution) = solve("gaver-parallel", &queries, Form::Auto);
+    assert_eq!(
+        solution.answers().iter().map(|it| it.text()).collect_vec(),
+        ["N1/D1", "D1/N2", "N3/N2"]
+    );
+    assert_holds(&model, &solution.answers()[1], "mtbf");
+}
+
+#[test]
+fn no_bracket_hangs_on_which_rate_is_larger() {
+    let (model, solution) = solve("raid", &["mttf"], Form::Auto);
+    assert!(!solution.to_text().contains("- lambda"), "{}", solution.to_text());
+    assert_holds(&model, &solution.answers()[0], "mttf");
+}
+
+#[test]
+fn the_transform_of_a_markov_chain_is_one_polynomial_over_another() {
+    let (model, solution) = solve("raid-sector-errors", &["transform"], Form::Auto);
+    assert_eq!(solution.to_text().matches('/').count(), 1);
+    assert_holds(&model, &solution.answers()[0], "transform");
+}
+
+#[test]
+fn the_time_between_failures_is_an_up_time_and_a_down_time() {
+    for name in ["triple-modular-redundancy", "ohi-model-2"] {
+        let (model, solution) = solve(name, &["mtbf"], Form::Auto);
+        let mean = solve(name, &["mttf"], Form::Auto).1.answers()[0].text();
+        assert!(solution.answers()[0].text().contains(&mean), "{}", solution.to_text());
+        assert_holds(&model, &solution.answers()[0], "mtbf");
+    }
+}
+
+#[test]
+fn a_lone_fraction_in_a_numerator_is_cleared() {
+    for (name, query) in [("osaki-spares", "mttf"), ("takacs-machine-repair", "mtbf")] {
+        let (model, solution) = solve(name, &[query], Form::Auto);
+        assert_eq!(solution.to_text().matches('/').count(), 1, "{}", solution.to_text());
+        assert_holds(&model, &solution.answers()[0], query);
+    }
+}
+
+#[test]
+fn a_denominator_of_one_has_a_name_only_if_the_form_is_asked_for() {
+    assert_eq!(solve("ohi-model-2", &["mttf"], Form::Paper).1.answers()[0].text(), "N0/D0");
+    let steps = crate::program::sojourn(&["explain", "graphs/ohi-model-2.json"]).ok();
+    assert!(steps.contains("mttf = xi0 + p01*xi1 + (p02 + p01*p12)*xi2\n"), "{steps}");
+}

@@ -26,7 +26,7 @@ pub use formula::{Formula, Part, Typeset};
 pub use notation::Notation;
 pub use role::Role;
 pub use term::Term;
-pub use typesetter::{Form, LONGEST_FLAT, Typesetter, Way};
+pub use typesetter::{Form, Typesetter, Way};
 pub use written::{Transcriber, words};
 
 /// A short text for a message: tidied, and cut off if it is long.

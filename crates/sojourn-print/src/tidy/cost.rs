@@ -1,9 +1,11 @@
 //! How long a formula is, and which of its parts are worth a name.
 
+use std::cmp::Ordering;
+
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use sojourn_algebra::{Expr, ExprMap, Function, Node, Quantity, Remembered, post_order};
 
-use super::kinds::is_shifted_s;
+use super::kinds::{is_parameter, is_shifted_s};
 
 /// An expression with more parts than this is not read line by line, and is left as it is.
 pub(super) const MOST_PARTS: usize = 1500;
@@ -32,6 +34,10 @@ const HUGE_PER_PART: usize = 200;
 const MINUS_FRACTION: usize = 3;
 /// Subtracting a number or a product of symbols, after which the sign is anyone's guess.
 const MINUS_MONOMIAL: usize = 3;
+/// Besides, a difference whose sign hangs on which of two rates is the larger.
+const OPEN_SIGN: usize = 6;
+/// Nobody sees the sign of a sum with more terms at a glance anyway.
+const MOST_WEIGHED_TERMS: usize = 4;
 /// Each fraction inside a fraction.
 const NESTED_FRACTION: usize = 3;
 /// Each repeat of a mean sojourn time: a mean is a sum in which each stands once.
@@ -120,7 +126,24 @@ pub(super) fn awkward_signs(part: Expr) -> usize {
         factors if factors.iter().all(|factor| factor.0.as_symbol().is_some()) => MINUS_MONOMIAL,
         factors => 1 + factors.iter().filter(|factor| factor.0.is_sum()).count(),
     };
-    terms.iter().filter(|(_, weight)| weight.sign().is_lt()).map(charge).sum()
+    let charged: usize = terms.iter().filter(|(_, weight)| weight.sign().is_lt()).map(charge).sum();
+    charged + if charged > 0 && has_open_sign(part) { OPEN_SIGN } else { 0 }
+}
+
+/// Whether `part` takes either sign: what it adds and what it subtracts each have a symbol as a factor
+/// that the other lacks, as in λ − μ; or it is 1 − 3c, for a probability c.
+pub(super) fn has_open_sign(part: Expr) -> bool {
+    let Node::Sum(terms) = &*part.node() else { return false };
+    let side = |sign: Ordering| terms.iter().filter(move |it| it.1.sign() == sign).map(|it| it.0);
+    let has_own = |sign: Ordering| {
+        let mut factors = side(sign).flat_map(Expr::factors).filter(|it| it.1 > 0).map(|it| it.0);
+        factors.any(|it| is_parameter(it) && !side(sign.reverse()).any(|rest| rest.depends_on(it)))
+    };
+    let is_multiple =
+        |it: Expr| is_parameter(it.split_coefficient().1) && it.coefficient().to_f64() > 1.0;
+    terms.len() <= MOST_WEIGHED_TERMS
+        && ((has_own(Ordering::Less) && has_own(Ordering::Greater))
+            || (terms.len() == 2 && is_multiple(Expr::one() - part)))
 }
 
 /// What some part of `parts` divides by.

@@ -8,7 +8,7 @@ use sojourn_algebra::{
 
 use super::cost::{MOST_PARTS, TRANSFORM_MARGIN, cost};
 use super::kinds::is_shifted_s;
-use super::{grouping, integrals, search, separation, symmetry, totals};
+use super::{differences, grouping, integrals, search, separation, symmetry, totals};
 
 /// In an expression with more parts than the first, only parts up to the second size are regrouped.
 const MOST_PARTS_IN_FULL: usize = 260;
@@ -24,6 +24,8 @@ const WHOLE: Budget = Budget { terms: 1500, work: 700_000 };
 const SEARCH_WORK: usize = 1_300_000;
 /// What naming a sum such as a total rate must save.
 const NAME_MARGIN: usize = 3;
+/// What it may cost to be rid of a lone fraction within a fraction.
+const UNNESTING_MARGIN: usize = 3;
 /// Each coefficient of a sum of exponentials has a search of its own.
 const MOST_EXPONENTIALS: usize = 16;
 /// With more exponentials, a formula is read as a sum of them.
@@ -117,6 +119,12 @@ pub(crate) fn shortest(expr: Expr) -> Expr {
             let best = separation::by_laws(best, as_one_formula)
                 .filter(|&form| cost(form) < cost(best))
                 .unwrap_or(best);
+            let best = with_divisor_cancelled(best)
+                .filter(|&form| cost(form) < cost(best))
+                .unwrap_or(best);
+            let best = Some(differences::without_lone_fractions(best))
+                .filter(|&form| cost(form) <= cost(best) + UNNESTING_MARGIN)
+                .unwrap_or(best);
             symmetry::symmetric(best, || {
                 let oriented = |form: Expr| TypicalPoint::of(piece).orient(form);
                 vec![
@@ -134,6 +142,18 @@ pub(crate) fn shortest(expr: Expr) -> Expr {
         .map(|form| with_short_shifts(with_complements(tidied(form))))
         .reduce(|best, form| std::cmp::min_by_key(best, form, |&it| cost(it)))
         .unwrap_or(expr)
+}
+
+/// A bracket over a divisor that one of its terms has as a factor, term by term: 1/a + b for (1 + ab)/a.
+fn with_divisor_cancelled(expr: Expr) -> Option<Expr> {
+    (expr.size() <= MOST_LOCAL_PARTS).then_some(())?;
+    let (above, below): (Vec<_>, Vec<_>) = expr.factors().into_iter().partition(|it| it.1 > 0);
+    let (&[(bracket, 1)], &[(divisor, -1)]) = (&above[..], &below[..]) else { return None };
+    let is_divisor = |it: &(Expr, i64)| it.0.is_sum() && it.0.is_shown_equal(divisor);
+    let alike = bracket.terms().into_iter().flat_map(Expr::factors).find(is_divisor)?.0;
+    let over =
+        |term: Expr| term / if term.factors().contains(&(alike, 1)) { alike } else { divisor };
+    Some(bracket.terms().into_iter().map(|term| over(term).scale(&expr.coefficient())).sum())
 }
 
 /// `expr` with what is added to s as a product, where that is shorter: s + (n − 2)λ.
@@ -246,7 +266,13 @@ fn as_one_formula(expr: Expr) -> Expr {
     };
     let (whole, local) = (whole.map(&mut finish), finish(local));
 
-    let margin = if expr.depends_on(Expr::s()) { TRANSFORM_MARGIN } else { 0 };
+    let is_rational = || !local.unnamed().parts().into_iter().any(Expr::is_atom);
+    let margin = match expr.depends_on(Expr::s()) {
+        // That of a Markov chain is read as one polynomial over another.
+        true if is_rational() && differences::has_nested_fraction(local) => cost(local),
+        true => TRANSFORM_MARGIN,
+        false => 0,
+    };
     whole
         .filter(|&whole| whole.is_constant() || cost(whole) <= cost(local) + margin)
         .unwrap_or(local)

@@ -19,9 +19,11 @@ mod symmetry;
 mod totals;
 
 pub(crate) use cost::{Naming, Plan, cost, divisors, is_huge, is_longer, is_minor, parts_to_name};
-pub(crate) use differences::{has_nested_difference, is_difference};
+pub(crate) use differences::{has_bracket_of_either_sign, has_nested_difference, is_difference};
 pub(crate) use forms::{as_fraction, locally, shortest, with_positive_denominator};
 pub(crate) use integrals::{are_equal, in_whole_integrals, with_fewer_integrals};
 pub(crate) use kinds::{is_shifted_s, quantity_of};
-pub(crate) use named::{as_shares, as_step, has_sides, is_legible, part_by_part};
+pub(crate) use named::{
+    as_ratio_of_names, as_shares, as_step, has_sides, is_legible, part_by_part,
+};
 pub(crate) use rates::{length_with, repeated_totals, with_named_totals};

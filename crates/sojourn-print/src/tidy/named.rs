@@ -5,7 +5,7 @@ use sojourn_algebra::{Expr, Quantity, TypicalPoint};
 use super::cost::{Naming, cost, parts_to_name};
 use super::forms::{factored, locally, shortest, with_short_shifts};
 use super::integrals::{in_whole_integrals, with_fewer_integrals};
-use super::kinds::quantity_of;
+use super::kinds::{quantity_of, stand_in};
 
 /// A cofactor with no more operations stands in its sum, as `p01*p12` does.
 const LONGEST_UNNAMED: usize = 2;
@@ -32,7 +32,7 @@ fn with_names_closed(expr: Expr, work: impl FnOnce(Expr) -> Expr) -> Expr {
         .into_iter()
         .filter(|&it| quantity_of(it).is_some());
     let pairs: Vec<(Expr, Expr)> =
-        parts.enumerate().map(|(at, part)| (part, Expr::symbol(&format!("#p{at}")))).collect();
+        parts.enumerate().map(|(at, part)| (part, stand_in(at))).collect();
     let closed = expr.substitute_all(&pairs.iter().copied().collect());
     work(closed).substitute_all(&pairs.iter().map(|&(part, symbol)| (symbol, part)).collect())
 }
@@ -49,6 +49,15 @@ fn own_length(expr: Expr) -> usize {
 /// `expr` with the definition of each named part in its shortest form. A side of a measure stays
 /// a sum over the regeneration points, unless it is only a determinant.
 pub(crate) fn part_by_part(expr: Expr) -> Expr {
+    by_named_parts(expr, false)
+}
+
+/// The same, in which a side that is 1 keeps its name: a measure is then one name over another.
+pub(crate) fn as_ratio_of_names(expr: Expr) -> Expr {
+    by_named_parts(expr, true)
+}
+
+fn by_named_parts(expr: Expr, keeps_ones: bool) -> Expr {
     let tidy = if expr.size() <= MOST_PARTS_SEARCHED { shortest } else { plainly };
     let is_higher_moment =
         expr.parts().into_iter().any(|it| quantity_of(it) == Some(Quantity::PassageMoment));
@@ -78,7 +87,7 @@ pub(crate) fn part_by_part(expr: Expr) -> Expr {
             Quantity::Determinant => own_length(tidied) <= LONGEST_UNNAMED,
             Quantity::PassageMoment | Quantity::EndingProbability => own_length(tidied) == 0,
             // Only a first moment is sure to be one name over another.
-            Quantity::Side => tidied == Expr::one() && is_higher_moment,
+            Quantity::Side => tidied == Expr::one() && (is_higher_moment || !keeps_ones),
             _ => false,
         };
         if is_needless { tidied } else { Expr::atom(function, &[tidied]) }
@@ -134,7 +143,7 @@ fn with_flat_totals(expr: Expr) -> Expr {
 }
 
 /// The forms of `expr`, in which a share is U/(U + D): with U named or written twice, and as
-/// 1/(1 + D/U). None if it has no such share.
+/// 1/(1 + D/U). Or else the form of a whole cycle, U + D. None if it is neither.
 pub(crate) fn as_shares(expr: Expr) -> Vec<Expr> {
     let times: Vec<Expr> = expr
         .parts()
@@ -143,16 +152,31 @@ pub(crate) fn as_shares(expr: Expr) -> Vec<Expr> {
         .collect();
     let &[a, b] = &times[..] else { return Vec::new() };
     let reduced = with_names_closed(expr, Expr::normal);
+    let tidied = |time: Expr| with_flat_totals(shortest(time.operands()[0]));
+    if reduced == a + b {
+        return vec![tidied(a) + tidied(b)];
+    }
     let Some((own, other)) =
         [(a, b), (b, a)].into_iter().find(|(own, other)| reduced == *own / (*own + *other))
     else {
         return Vec::new();
     };
     let [own_value, other_value] = [own, other].map(|it| it.operands()[0]);
-    let (part, rest) = (shortest(own_value), shortest(other_value));
-    let named = own.function().map_or(part, |function| Expr::atom(function, &[part]));
+    let (part, rest) = (tidied(own), tidied(other));
+    // A number that divides the one time multiplies the other instead.
+    let number = Expr::from(part.coefficient());
+    let (part, rest) = (part / number, rest / number);
+    // A total rate that multiplies the one time may turn the other into a sum of plain means.
+    let total = rest.factors().into_iter().find(|it| it.1 == 1 && it.0.is_sum()).map(|it| it.0);
+    let scaled = total
+        .filter(|it| it.parts().into_iter().all(|it| !it.is_atom()))
+        .map(|it| (with_flat_totals(shortest(part / it)), rest / it));
+    let shares = [(part, rest)].into_iter().chain(scaled).flat_map(|(part, rest)| {
+        let named = own.function().map_or(part, |function| Expr::atom(function, &[part]));
+        [part / (part + rest), named / (named + rest)]
+    });
     let odds = shortest(other_value / own_value);
     let by_odds = [odds].into_iter().chain(super::separation::by_causes(odds, shortest));
     let by_odds = by_odds.map(|odds| (Expr::one() + odds).powi(-1));
-    [part / (part + rest), named / (named + rest)].into_iter().chain(by_odds).collect()
+    shares.chain(by_odds).collect()
 }

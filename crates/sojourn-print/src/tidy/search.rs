@@ -6,8 +6,9 @@
 //! the budget goes.
 
 use itertools::Itertools;
-use sojourn_algebra::TypicalPoint;
-use sojourn_algebra::{Expr, ExprMap, Factored, Function, FunctionField, Quantity, Ratio};
+use sojourn_algebra::{
+    Budget, Expr, ExprMap, Factored, Function, FunctionField, Quantity, Ratio, TypicalPoint,
+};
 use sojourn_flint::Polynomial;
 
 use super::cost::{TRANSFORM_MARGIN, cost};
@@ -21,6 +22,8 @@ const COMPARING_WORK: usize = 40;
 const BRACKETED_TENTHS: usize = 8;
 /// A divisor with no more terms is not split into a sum of fractions.
 const SHORT_DIVISOR: usize = 3;
+/// A polynomial with more terms is not read by its coefficients.
+const MOST_COLLECTED: usize = 16;
 /// One over a sum must save so many operations; and if it is so many times shorter, the search ends.
 const RECIPROCAL_MARGIN: usize = 2;
 const FAR_SHORTER: usize = 8;
@@ -186,6 +189,7 @@ impl Search<'_> {
         let other = split
             .into_iter()
             .chain([grouped(expanded)])
+            .chain(self.by_one_parameter(polynomial, expanded))
             .min_by_key(|&form| cost(form))
             .unwrap_or(expanded);
         // A plain polynomial is easier to read than brackets that save little.
@@ -198,6 +202,30 @@ impl Search<'_> {
         };
         self.known.insert(expanded, best);
         best
+    }
+
+    /// A polynomial that is homogeneous in all symbols but one, which is then a count or a probability,
+    /// with a polynomial in that one before each product of the others: μ² + 2(n − 1)λμ + (3n² − 6n + 2)λ².
+    fn by_one_parameter(&mut self, polynomial: &Polynomial, expanded: Expr) -> Option<Expr> {
+        let mut rows = Vec::new();
+        polynomial.for_each_term(|_, exponents| rows.push(exponents.to_vec()));
+        let is_apart = |&variable: &usize| {
+            !rows.iter().map(|row| row[variable]).all_equal()
+                && rows.iter().map(|row| row.iter().sum::<u64>() - row[variable]).all_equal()
+        };
+        (expanded.terms().len() <= MOST_COLLECTED).then_some(())?;
+        let parameter = self.field.variables[(0..self.field.variables.len()).find(is_apart)?];
+        parameter.as_symbol()?;
+        let rates =
+            |term: &Expr| Expr::monomial(term.factors().into_iter().filter(|it| it.0 != parameter));
+        let groups = expanded.terms().into_iter().into_group_map_by(rates);
+        let term = |(rates, terms): (Expr, Vec<Expr>)| {
+            let coefficient: Expr = terms.into_iter().map(|it| it / rates).sum();
+            let (field, ratio) = FunctionField::of(coefficient, Budget::SMALL)?;
+            Some(field.factored_to_expr(&field.factor(&ratio)?) * rates)
+        };
+        let collected: Option<Expr> = groups.into_iter().map(term).sum();
+        collected.map(|it| self.sample.orient(it))
     }
 
     /// A plain polynomial in s of degree 2 or more, which is read by its coefficients.

@@ -6,6 +6,8 @@ use super::cost::cost;
 
 /// A form that shows the symmetry may cost this many tenths of one that hides it.
 const MOST_TENTHS: usize = 16;
+/// Or else this much, which is one line.
+const ONE_LINE: usize = 30;
 /// A longer formula is not read for its symmetry.
 const MOST_PARTS: usize = 120;
 
@@ -34,5 +36,5 @@ pub(super) fn symmetric(best: Expr, others: impl FnOnce() -> Vec<Expr>) -> Expr 
     }
     let shown =
         others().into_iter().filter(|&form| mirrored(form) == form).min_by_key(|&form| cost(form));
-    shown.filter(|&form| 10 * cost(form) <= MOST_TENTHS * cost(best)).unwrap_or(best)
+    shown.filter(|&form| cost(form) <= ONE_LINE.max(MOST_TENTHS * cost(best) / 10)).unwrap_or(best)
 }

@@ -23,7 +23,7 @@ const MOST_ARRANGED_TERMS: usize = 2000;
 /// A formula with more operations is worth deriving in named transition probabilities.
 const LONG: usize = 60;
 /// A formula with more operations reads better in the papers' form.
-pub const LONGEST_FLAT: usize = 70;
+const LONGEST_FLAT: usize = 70;
 /// That is not so if the form is so many times as long.
 const MOST_PAPER_GROWTH: usize = 4;
 /// The up and down times do not make one with this many short enough.
@@ -41,13 +41,15 @@ const LONG_DIFFERENCE: usize = 30;
 const LONG_BESIDE_PAPER: usize = 24;
 
 /// In a derivation, which has the transition probabilities anyway, so is one with more than this.
-/// Two such results in one output are better off sharing their parts.
 const LONG_AMONG_OTHERS: usize = 42;
+/// Such a result has the weight 2, and a measure that is long beside the papers' form 1. With this
+/// weight in all, the results of one output are better off sharing their parts.
+const WEIGHT_TO_SHARE: usize = 3;
 
 /// Another way to derive the value of a formula.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Way {
-    /// With each availability as U/(U + D).
+    /// With each availability as U/(U + D), and the time between failures as U + D.
     UpAndDown,
     /// In named transition probabilities and mean sojourn times.
     Named,
@@ -87,6 +89,7 @@ pub struct Typesetter<'a> {
     has_paper_form: bool,
     /// The operations past which a result is put in that form.
     longest: usize,
+    /// See [`WEIGHT_TO_SHARE`].
     long_results: usize,
     is_higher_moment: bool,
     /// The total rates that go by a name wherever they stand.
@@ -130,7 +133,7 @@ impl<'a> Typesetter<'a> {
 
     /// Whether the results so far would read better in the papers' form, with their parts shared.
     pub fn wants_paper_form(&self) -> bool {
-        self.has_paper_form || self.long_results > 1
+        self.has_paper_form || self.long_results >= WEIGHT_TO_SHARE
     }
 
     /// The same, for an output that will have a result in that form.
@@ -186,7 +189,7 @@ impl<'a> Typesetter<'a> {
     pub fn formula(&mut self, expr: Expr, form: Form) -> Result<Formula> {
         Ok(match form {
             Form::Auto | Form::Decimal => self.shortest(expr, |_| None),
-            Form::Paper => self.lay_out(tidy::part_by_part(expr), Naming::Minors),
+            Form::Paper => self.lay_out(tidy::as_ratio_of_names(expr), Naming::Minors),
             Form::Nested => self.lay_out(tidy::locally(expr), Naming::All),
             Form::Expanded => self.expanded(expr)?,
         })
@@ -223,7 +226,11 @@ impl<'a> Typesetter<'a> {
         if paper.is_some() && leads && !self.has_paper_form {
             (self.has_paper_form, self.longest) = (true, LONG_BESIDE_PAPER);
         }
-        self.long_results += usize::from(length(best) > LONG_AMONG_OTHERS);
+        let is_measure = !self.is_higher_moment && !best.depends_on(Expr::s());
+        self.long_results += match length_with(best, Naming::Telling) {
+            length if length > LONG_AMONG_OTHERS => 2,
+            length => usize::from(is_measure && length > LONG_BESIDE_PAPER),
+        };
         match paper {
             Some(paper) => self.lay_out(paper, Naming::Minors),
             None if length(best) <= LONGEST_FLAT
@@ -241,6 +248,8 @@ impl<'a> Typesetter<'a> {
         self.longest.min(if form.parts().into_iter().any(is_sojourn_time) {
             // A mean in given gains is one fraction, as Osaki's 2.73 is.
             LONG_BESIDE_PAPER
+        } else if self.is_higher_moment && tidy::has_bracket_of_either_sign(form) {
+            LONG_SHARE
         } else if form.depends_on(Expr::s()) {
             // Fractions within fractions hide the poles of a transform.
             if tidy::cost(form) > LONGEST_FLAT { LONG_AMONG_OTHERS } else { LONGEST_FLAT }
