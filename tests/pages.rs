@@ -180,6 +180,29 @@ fn a_sweep_leaves_the_derivation_in_symbols() {
 }
 
 #[test]
+fn a_dense_graph_has_its_results_by_cramers_rule() {
+    let latex = sojourn(&["report", "graphs/kapur-flow-graph.json"]).ok();
+    let found = latex.split(r"\begin{vmatrix} ").skip(1);
+    let found: Vec<&str> = found.map(|it| it.split_once(r" \end").unwrap().0).collect();
+    // Nothing leads back to point 0, and every point leads to each of 1 to 4.
+    let matrix = |first: [&str; 5], s: &str| {
+        let row = |i: usize| {
+            let unit = |j: usize| if i == j { "1 - " } else { "-" };
+            (1..5)
+                .fold(first[i].to_owned(), |row, j| format!("{row} & {}p_{{{i}{j}}}({s})", unit(j)))
+        };
+        [0, 1, 2, 3, 4].map(row).join(r" \\ ")
+    };
+    let unit = ["1", "0", "0", "0", "0"];
+    let into_down = ["0", "p_{15}(s)", "p_{25}(s)", "p_{35}(s)", "p_{45}(s)"];
+    let times = [r"\xi_{0}", r"\xi_{1}", r"\xi_{2}", r"\xi_{3}", r"\xi_{4}"];
+    assert_eq!(
+        found,
+        [matrix(into_down, "s"), matrix(unit, "s"), matrix(times, "0"), matrix(unit, "0")]
+    );
+}
+
+#[test]
 fn queries_are_typeset_as_they_are_written() {
     for (query, latex) in [
         ("mttf^2/(1 - availability)", r"\frac{\mathrm{MTTF}^{2}}{1 - \text{availability}}"),

@@ -7,6 +7,7 @@ use sojourn_moments::Split;
 use sojourn_page::{Equation, Phrase};
 use sojourn_source::Result;
 
+use super::determinants::Determinants;
 use super::draft::{Draft, LONGEST_RESULT, LONGEST_STEP, MOST_STATES, Passage, TOO_LONG, WIDTH};
 use super::plan::Plan;
 use super::system::capitalised;
@@ -22,14 +23,18 @@ const LONGEST_COROLLARY: usize = 1200;
 /// A name with more letters, such as `profit`, is a word and can head a section.
 const LONGEST_SYMBOL: usize = 3;
 
-/// A transform of more operations is given only if it is asked for.
+/// A transform of more operations is given by its determinants, unless it is asked for.
 const LONGEST_TRANSFORM: usize = 200;
 /// The same for the variance.
 const LONGEST_VARIANCE: usize = 42;
+/// A mean with more minors is given by its determinants.
+const MOST_MINORS: usize = 3;
 const OF_VARIANCE: &str = "The variance of the time to the first failure is";
 const BY_DETERMINANTS: &str = "The transform of the time to the first failure is a ratio of determinants, by Cramer's rule. \
     Take the unit matrix less that of the gains between the points that are up. The denominator is its determinant, and the \
     numerator is the same with the gains into the down states in the column of the start.";
+const MEAN_BY_DETERMINANTS: &str =
+    "The mean is the same ratio at zero, with the mean sojourn times in the column of the start:";
 
 impl Draft<'_> {
     pub(super) fn add_derivation(&mut self, plan: &Plan) -> Result<()> {
@@ -58,7 +63,7 @@ impl Draft<'_> {
         } else {
             "The gain"
         });
-        self.attempt("the loops and paths", 2 * LONGEST_STEP, |passage| {
+        self.attempt("the loops and paths", LONGEST_STEP, |passage| {
             let Passage { document, typesetter, defined } = passage;
             let whole = if plan.has(Mttf) { flow.stopped() } else { flow.clone() };
             let (network, names) = flow_network(session, &whole);
@@ -180,11 +185,39 @@ impl Draft<'_> {
         }
     }
 
-    /// Whether the transform would only repeat the long cofactors of the mean, in gains.
-    fn has_long_transform(&self) -> bool {
-        let typesetter = &mut self.session.typesetter();
-        let length = Worked::new(self.session, Transform.name(), typesetter).map(|it| it.length());
-        length.is_ok_and(|it| it > LONGEST_TRANSFORM)
+    /// What `measure` would be on its own, unless it is asked for.
+    fn unasked(&self, measure: Measure, plan: &Plan) -> Option<Worked> {
+        (plan.has(measure) && !plan.asked.iter().any(|it| it == measure.name())).then_some(())?;
+        Worked::new(self.session, measure.name(), &mut self.session.typesetter()).ok()
+    }
+
+    /// The transform as a ratio of determinants, and the mean of a dense flow graph too. Says whether
+    /// the mean was added.
+    fn add_determinants(&mut self, plan: &Plan) -> bool {
+        self.document.paragraph(BY_DETERMINANTS);
+        let (network, is_dense) = match self.session.analysis.shown() {
+            Ok(System::Flow(flow)) => (
+                Some(flow_network(self.session, &flow.stopped()).0),
+                self.unasked(Mttf, plan).is_some_and(|it| it.minors() > MOST_MINORS),
+            ),
+            _ => (kernel_network(self.session, true).ok(), false),
+        };
+        let Some(determinants) = network.as_ref().and_then(Determinants::new) else { return false };
+        let [transform, mean] = [Transform, Mttf].map(|it| self.symbols.of_query(it.name()));
+        let mut has_mean = false;
+        let added = self.try_adding(LONGEST_RESULT, |Passage { document, typesetter, .. }| {
+            document.equations(
+                determinants.transform(typesetter).map(|it| Equation::new(transform, it)),
+            );
+            if let Some((ratio, times)) = is_dense.then(|| determinants.mean(typesetter)).flatten()
+            {
+                document.paragraph(MEAN_BY_DETERMINANTS).equations([Equation::new(mean, ratio)]);
+                document.paragraph("where").equation_set(times);
+                has_mean = true;
+            }
+            Ok(())
+        });
+        added.is_ok() && has_mean
     }
 
     fn add_time_to_failure(&mut self, plan: &Plan) {
@@ -192,21 +225,19 @@ impl Draft<'_> {
             return;
         }
         let lead = "The gain from the source to the sink is the transform of the time to the first failure:";
-        let is_too_long = plan.has(Transform)
-            && !plan.asked.iter().any(|it| it == Transform.name())
-            && self.has_long_transform();
+        let is_too_long =
+            self.unasked(Transform, plan).is_some_and(|it| it.length() > LONGEST_TRANSFORM);
         let has_transform = plan.has(Transform)
             && !is_too_long
             && self.add_result(lead, Transform.name(), LONGEST_RESULT).is_some();
-        if is_too_long {
-            self.document.paragraph(BY_DETERMINANTS);
-        }
+        let has_mean = is_too_long && self.add_determinants(plan);
         let lead = match has_transform {
             true => "The mean is",
             false => "The mean time to the first failure is",
         };
         let is_asked = plan.asked.iter().any(|query| query == Variance.name());
-        let length = self.add_result(lead, Mttf.name(), LONGEST_RESULT);
+        let length =
+            if has_mean { None } else { self.add_result(lead, Mttf.name(), LONGEST_RESULT) };
         if is_asked {
             self.add_result(OF_VARIANCE, Variance.name(), LONGEST_RESULT);
         } else if length.is_some_and(|it| it <= LONGEST_COROLLARY)

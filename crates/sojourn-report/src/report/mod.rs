@@ -5,6 +5,7 @@ mod assumptions;
 mod claims;
 mod definitions;
 mod derivation;
+mod determinants;
 mod draft;
 mod notation;
 mod numbers;
