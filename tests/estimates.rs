@@ -295,3 +295,36 @@ fn the_tail_of_a_written_density_is_not_one_less_the_rest() {
     let heavy = ["f=pdf(1.5/(1 + t)^2.5)"];
     assert_right_digits(life, &[("reliability(1e7)", "(1 + 1e7)^(-1.5)")], &heavy, 12);
 }
+
+#[test]
+fn a_density_on_a_faint_narrow_peak_has_that_peak() {
+    let peak = "f=failure_rate(0.001 + 3e-13/(exp((t - 411)/0.05) + exp(-(t - 411)/0.05)))";
+    let set = [peak, "age=deterministic(1000)", "a=0"];
+    assert_right_digits(RENEWED, &[("density(1411)", "0.000243899261937821")], &set, 10);
+}
+
+/// A unit that is serviced at the age `due`, or repaired if it fails before that.
+const SERVICED: &str = r#"{"start": "up", "labels": {"down": ["failed", "service"]}, "transitions": [
+    {"from": "up", "to": "failed", "clock": "f"}, {"from": "up", "to": "service", "clock": "due"},
+    {"from": "failed", "to": "up", "clock": "g"}, {"from": "service", "to": "up", "clock": "h"}]}"#;
+
+#[test]
+fn a_short_service_is_still_seen_after_twenty_rounds() {
+    let set =
+        ["f=weibull(4, 1e9)", "g=exponential(1)", "due=deterministic(4380)", "h=gamma(3, 30)"];
+    // Failures are too rare to show. The twentieth service has begun, and has not ended.
+    let truth = "cdf(gamma(57, 30), 1.95) - cdf(gamma(60, 30), 1.95)";
+    assert_right_digits(SERVICED, &[("unavailability(20*4380 + 1.95)", truth)], &set, 8);
+}
+
+#[test]
+fn outages_are_counted_over_ten_years_of_services() {
+    let set = [
+        "f=weibull(4, 8000)",
+        "g=lognormal(3.2, 0.35)",
+        "due=deterministic(4380)",
+        "h=lognormal(1.6, 0.5)",
+    ];
+    // By a separate inversion of the transform, in quadruple precision.
+    assert_right_digits(SERVICED, &[("count(down, 89790)", "20.2749175169816")], &set, 10);
+}

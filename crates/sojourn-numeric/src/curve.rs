@@ -16,6 +16,8 @@ pub(super) const PRECISION: u32 = 400;
 const NARROWINGS: usize = 90;
 /// Relative distances from a feature: the least that a grid resolves, and one that it resolves well.
 pub(super) const REACHES: [f64; 2] = [4.0 * f64::EPSILON, 256.0 * f64::EPSILON];
+/// Nearly the end of the range of `f64`.
+const HUGE: f64 = 1e300;
 /// Cuts that find a turn in balls to about 1e-55 of its time, and a crossing to 1e-85.
 const FINE_NARROWINGS: usize = 240;
 
@@ -29,8 +31,15 @@ impl Curve {
             .map(Self)
     }
 
+    /// Values beyond [`HUGE`] keep only their order, so that a turn between them still shows.
     fn at(&self, time: f64) -> f64 {
-        self.finely_at(&Ball::from_f64(time, 0.0)).to_f64()
+        let value = self.finely_at(&Ball::from_f64(time, 0.0));
+        match value.to_f64() {
+            rough if rough.abs() > HUGE && value.is_finite() => {
+                HUGE.copysign(rough) * value.abs(PRECISION).log(PRECISION).to_f64().ln()
+            }
+            rough => rough,
+        }
     }
 
     fn finely_at(&self, time: &Ball) -> Ball {

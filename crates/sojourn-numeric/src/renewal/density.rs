@@ -48,7 +48,7 @@ impl Density {
         }
     }
 
-    /// The times after its start at which a formula changes from one piece to another.
+    /// The times after its start at which a formula changes from one piece to another, or peaks.
     pub fn corners(&self) -> &[Ball] {
         match self {
             Self::OfFamily(_) => &[],
@@ -56,23 +56,22 @@ impl Density {
         }
     }
 
-    /// About where it has weight, and over how long a time.
-    pub fn humps(&self) -> Vec<(f64, f64)> {
-        match self {
-            Self::OfFamily(law) => match law.kind.family().map(|it| it.profile(law.parameters)) {
-                Some(Profile::Smooth { centre, relative_spread }) => {
-                    vec![(centre, centre * relative_spread.min(1.0))]
+    /// About where it has its weight, and over how long a time.
+    pub fn hump(&self) -> Option<(f64, f64)> {
+        Some(match self {
+            Self::OfFamily(law) => match law.kind.family()?.profile(law.parameters) {
+                Profile::Smooth { centre, relative_spread } => {
+                    (centre, centre * relative_spread.min(1.0))
                 }
-                Some(Profile::Sharp { corner, length }) => vec![(corner, length / 2.0)],
-                None => Vec::new(),
+                Profile::Sharp { corner, length } => (corner, length / 2.0),
             },
-            Self::Written(law) => law.humps.clone(),
-        }
+            Self::Written(law) => law.hump,
+        })
     }
 
-    /// Whether the nodes of `rule` between two ages miss weight unawares. A family has all of it in its hump.
-    pub fn hides_weight(&self, ages: [f64; 2], rule: &Rule) -> bool {
-        matches!(self, Self::Written(law) if law.hides_weight(ages, rule))
+    /// Whether the nodes of `rule` between two ages miss a part of it unawares. A family has only its hump.
+    pub fn escapes(&self, ages: [f64; 2], rule: &Rule) -> bool {
+        matches!(self, Self::Written(law) if law.escapes(ages, rule))
     }
 
     /// The relative error of its values.

@@ -154,19 +154,19 @@ impl Duration {
         self.components.iter().map(|it| share(&it.law)).fold(0.0, f64::max)
     }
 
-    /// About where its components have weight, and over how long a time.
+    /// For each component, about where it has its weight, and over how long a time.
     pub fn humps(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.components.iter().flat_map(|it| {
-            it.law.humps().into_iter().map(|(centre, width)| (it.delay + centre, width))
-        })
+        self.components
+            .iter()
+            .filter_map(|it| it.law.hump().map(|(centre, width)| (it.delay + centre, width)))
     }
 
-    /// Whether the nodes of `rule` between two `ends` miss some of its weight unawares, as they do that of
+    /// Whether the nodes of `rule` between two `ends` miss a part of it unawares, such as
     /// a short burn-in. The start of a spike is scaled to its weight instead.
-    pub fn hides_weight(&self, ends: [f64; 2], rule: &Rule) -> bool {
+    pub fn escapes(&self, ends: [f64; 2], rule: &Rule) -> bool {
         self.components.iter().any(|it| {
             let ages = ends.map(|end| end - it.delay);
-            (ages[0] > 0.0 || (ages[0] == 0.0 && !it.has_spike)) && it.law.hides_weight(ages, rule)
+            (ages[0] > 0.0 || (ages[0] == 0.0 && !it.has_spike)) && it.law.escapes(ages, rule)
         })
     }
 

@@ -24,6 +24,10 @@ use crate::Tally;
 const NEGLIGIBLE: f64 = 1e-16;
 /// A function that has fallen by this factor more than the largest has need not be resolved.
 const FADED: f64 = 1e-10;
+/// The rounding of a series, as a share of its size.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// A panel repeats no more panels of the past, so its nodes still see what those resolved.
+const MOST_ECHOED_PANELS: usize = 4;
 
 pub(super) struct March {
     /// One for each regeneration point. Their targets are positions in this list.
@@ -87,15 +91,17 @@ impl March {
             let start = self.panels.last().map_or(0.0, |last| last.end);
             let mark = self.marks.after(start)?;
             let end = self.stepper.next_end(start, mark, setting);
+            let end = self.end_that_sees_echoes([start, end], setting);
             self.kernels
                 .iter_mut()
                 .try_for_each(|kernel| kernel.extend(beyond(end), setting, budget))?;
             let panel = self.collocate([start, end], setting, budget)?;
             let [largest, highest] =
                 [&panel.sizes, &self.peaks].map(|it| it.iter().copied().fold(0.0, f64::max));
-            let floor =
-                |function: usize| largest * DWARFED.max(FADED * self.peaks[function] / highest);
-            if self.stepper.accepts(&panel, floor, setting)? {
+            let rounded = |it: usize| ROUNDING / setting.rule.tolerance * self.own_size(it, end);
+            let faded = |it: usize| largest * DWARFED.max(FADED * self.peaks[it] / highest);
+            let floors = (0..self.peaks.len()).map(|it| rounded(it).max(faded(it))).collect_vec();
+            if self.stepper.accepts(&panel, |it| floors[it], setting)? {
                 izip!(&mut self.peaks, &panel.sizes)
                     .for_each(|(peak, &size)| *peak = peak.max(size));
                 self.latest = (0..self.peaks.len()).map(|it| panel.value(it, end).abs()).collect();
@@ -109,6 +115,30 @@ impl March {
             }
         }
         Some(())
+    }
+
+    /// `end`, or an earlier one. A fixed time repeats the past, so a pulse that took short panels there
+    /// must not fall between the nodes of a long one now.
+    fn end_that_sees_echoes(&self, [start, end]: [f64; 2], setting: &Setting) -> f64 {
+        let delays = self.kernels.iter().flat_map(|it| &it.atoms).map(|it| it.0);
+        let limits = delays.filter_map(|delay| {
+            let first = self.panels.partition_point(|it| it.end <= start - delay);
+            Some(self.panels.get(first + MOST_ECHOED_PANELS - 1)?.end + delay)
+        });
+        let has_room = |&it: &f64| !setting.is_shortest(start, it) && !setting.is_shortest(it, end);
+        limits.filter(has_room).fold(end, f64::min)
+    }
+
+    /// The size of what `function` takes from its own kernel at `time`, in proportion to which it is rounded.
+    fn own_size(&self, function: usize, time: f64) -> f64 {
+        let (kernel, reward) = (&self.kernels[function / self.rewards], function % self.rewards);
+        let Some(panel) = Instant::before(time).among(&kernel.panels) else { return 0.0 };
+        let length = panel.end - panel.start;
+        let levels = kernel.targets.iter().enumerate().filter_map(|(at, &to)| {
+            Some(self.levels[to].as_ref()?[reward] * panel.sizes[kernel.layout.target(at)] * length)
+        });
+        let earned = panel.sizes[kernel.layout.reward(reward)];
+        levels.sum::<f64>() + earned * if self.tally == Tally::Total { length } else { 1.0 }
     }
 
     fn add_atoms(&mut self, time: f64) {

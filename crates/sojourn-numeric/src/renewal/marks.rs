@@ -12,7 +12,7 @@ use super::series::Instant;
 /// Each convolution with a density makes the solution smoother. After so many, it shows no bend.
 const MOST_BENDS: usize = 8;
 /// Marks that are closer than this share of their time leave no room for panels between them.
-const CLOSEST: f64 = 1e-9;
+pub(super) const CLOSEST: f64 = 1e-9;
 
 /// How a mark of the solution from one point makes one of that from another.
 pub(super) struct Link {

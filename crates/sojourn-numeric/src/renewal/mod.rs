@@ -41,7 +41,7 @@ use process::{Move, Place};
 use solution::Process;
 
 /// A time after more fixed times than this is not tried, unless their jumps are smoothed.
-const MOST_MARKS: f64 = 5000.0;
+const MOST_MARKS: f64 = 1e5;
 
 /// A move of a [`ClockedChain`].
 #[derive(Clone, Debug)]

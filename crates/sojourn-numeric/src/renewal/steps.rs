@@ -47,10 +47,10 @@ impl Setting {
         end - start <= 3.0 * self.shortest_at(start)
     }
 
-    /// `end`, or an earlier one, such that a panel of ages from `start` hides no weight of a law.
+    /// `end`, or an earlier one, such that no part of a law escapes a panel of ages from `start`.
     pub fn end_that_sees_all(&self, start: f64, mut end: f64, budget: &mut Budget) -> Option<f64> {
         while !self.is_shortest(start, end)
-            && self.durations.iter().any(|it| it.hides_weight([start, end], &self.rule))
+            && self.durations.iter().any(|it| it.escapes([start, end], &self.rule))
         {
             budget.spend_on_equations(self.rule.terms)?;
             end = start.midpoint(end);

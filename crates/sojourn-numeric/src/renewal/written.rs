@@ -8,7 +8,8 @@ use sojourn_algebra::{Expr, ExprMap, Law, LawKind, post_order};
 use sojourn_flint::Ball;
 use sojourn_law::Tail;
 
-use super::series::{Rule, TINY, size, unscaled};
+use super::marks::CLOSEST;
+use super::series::{Rule, TINY, integral_to, size, sum_at, unscaled};
 use crate::compiled::{Bindings, Functions};
 use crate::curve::Curve;
 use crate::features;
@@ -30,10 +31,12 @@ const ERROR: f64 = 1e-14;
 const MOST_KNOTS: usize = 5000;
 /// At this cumulative hazard, `f64` has no survival left.
 const LAST_HAZARD: f64 = 750.0;
-/// A peak is measured against the formula at this share of its time to each side,
-const SURROUNDINGS: f64 = 0.5;
-/// and a smaller share of the value there is rounding.
-const LEAST_PEAK: f64 = 1e-13;
+/// A peak is narrow if it has half its height within the first share of its time, against the second.
+const PEAK_REACHES: [f64; 2] = [0.1, 0.5];
+/// A height of a smaller share of the value is rounding.
+const LEAST_PEAK: f64 = 4.0 * f64::EPSILON;
+/// At the end of its panel, a series that sees all is within so many times its last terms.
+const END_ERROR: f64 = 4.0;
 /// The probabilities of a standard deviation below the mean of a normal law, the mean, and one above.
 const LEVELS: [f64; 3] = [0.16, 0.5, 0.84];
 
@@ -91,14 +94,14 @@ impl Formula {
 pub(super) struct Written {
     formula: Formula,
     is_hazard: bool,
-    /// The times at which the formula changes from one piece to another.
+    /// The times at which the formula changes from one piece to another, or has a narrow peak or dip.
     pub corners: Vec<Ball>,
     knots: Vec<f64>,
     /// The integral of the formula up to each knot, and from it on.
     below: Vec<f64>,
     above: Vec<f64>,
-    /// The median, and about a standard deviation; then the time and width of each narrow peak or dip.
-    pub humps: Vec<(f64, f64)>,
+    /// The median, and about a standard deviation.
+    pub hump: (f64, f64),
 }
 
 /// The times at which `formula`, in the symbol `age`, has a corner.
@@ -137,14 +140,15 @@ impl Written {
             knots: Vec::new(),
             below: Vec::new(),
             above: Vec::new(),
-            humps: Vec::new(),
+            hump: Default::default(),
         };
         own.tabulate(
             features::marks(&steps, &ExprMap::default(), f64::INFINITY, &bindings[0]).ok()?,
         )?;
         let [early, median, late] = LEVELS.map(|level| own.quantile(level));
-        let whole = (median, median.min((late - early) / 2.0));
-        own.humps = [whole].into_iter().chain(own.peaks()).collect();
+        own.hump = (median, median.min((late - early) / 2.0));
+        let peaks = own.narrow_peaks().map(|time| Ball::from_f64(time, 0.0)).collect_vec();
+        own.corners.extend(peaks);
         Some(own)
     }
 
@@ -177,47 +181,45 @@ impl Written {
         (is_whole && doubt < ERROR).then_some(())
     }
 
-    /// The time and half width of each peak or dip among the knots. One on a corner ends a panel anyway.
-    fn peaks(&self) -> impl Iterator<Item = (f64, f64)> {
+    /// The times of the peaks and dips that the nodes of a panel could step over, but for those on a corner.
+    fn narrow_peaks(&self) -> impl Iterator<Item = f64> {
         let points = self.knots.iter().map(|&time| (time, self.formula.at(time)));
+        // Of a flat top, the first knot is kept.
         let turns = (points.dedup_by(|a, b| a.1 == b.1).tuple_windows())
             .filter(|(before, here, after)| (before.1 < here.1) != (here.1 < after.1));
-        let with_width = |(time, value): (f64, f64)| {
-            let fall = |reach: f64| {
-                let sides =
-                    [time - reach, time + reach].map(|it| (self.formula.at(it) - value).abs());
-                sides[0].min(sides[1])
-            };
-            let height = fall(SURROUNDINGS * time);
-            let mut reaches = std::iter::successors(Some(SURROUNDINGS * time), |it| Some(it / 2.0));
-            let is_corner = |it: &Ball| (it.to_f64() - time).abs() <= TIME_NOISE * time;
-            (height > LEAST_PEAK * value.abs() + TINY && !self.corners.iter().any(is_corner)).then(
-                || {
-                    Some((
-                        time,
-                        reaches
-                            .find(|&it| fall(it / 2.0) < height / 2.0 || it < TIME_NOISE * time)?,
-                    ))
-                },
-            )?
+        let is_narrow = |&(time, value): &(f64, f64)| {
+            let [near, far] = PEAK_REACHES.map(|reach| {
+                let fall = |side: f64| (self.formula.at(time * (1.0 + side * reach)) - value).abs();
+                fall(-1.0).min(fall(1.0))
+            });
+            let is_corner = |it: &Ball| (it.to_f64() - time).abs() <= CLOSEST * time;
+            near > (far / 2.0).max(LEAST_PEAK * value.abs() + TINY)
+                && !self.corners.iter().any(is_corner)
         };
-        turns.map(|it| it.1).filter_map(with_width)
+        turns.map(|it| it.1).filter(is_narrow).map(|it| it.0)
     }
 
-    /// Whether the nodes of `rule` between two ages miss weight, and their series shows no sign of it.
-    pub fn hides_weight(&self, [start, end]: [f64; 2], rule: &Rule) -> bool {
+    /// Whether the nodes of `rule` between two ages miss a part of the formula, and their series shows no
+    /// sign of it: some of its integral, or a peak at an end.
+    pub fn escapes(&self, [start, end]: [f64; 2], rule: &Rule) -> bool {
         let before = if start > 0.0 { self.up_to(start) } else { 0.0 };
         let (more, less) = match self.is_hazard || before < LEVELS[1] {
             true => (self.up_to(end), before),
             false => (self.beyond(start), self.beyond(end)),
         };
-        let values = rule.times([start, end]).map(|it| self.formula.at(it)).collect_vec();
-        let half = (end - start) / 2.0;
-        let seen =
-            half * izip!(&rule.inner_nodes, &values).map(|(node, it)| node.1 * it).sum::<f64>();
-        let roughness = half * size(&rule.series(&values)[rule.terms - 2..]);
-        let rounding = self.error() * more + TIME_NOISE * end * size(&values) + TINY * end.max(1.0);
-        more < LAST_HAZARD && (more - less - seen).abs() > roughness + rounding
+        let series =
+            rule.series(&rule.times([start, end]).map(|it| self.formula.at(it)).collect_vec());
+        let (length, roughness) = (end - start, size(&series[rule.terms - 2..]));
+        let noise = TIME_NOISE * end / length * size(&series) + TINY;
+
+        let missed = more - less - integral_to(&series, 1.0) * length / 2.0;
+        let misses_weight =
+            missed.abs() > (roughness + noise) * length + self.error() * more + TINY;
+        let misses_end = |(age, value): (f64, f64)| {
+            age > 0.0 && (self.formula.at(age) - value).abs() > END_ERROR * (roughness + noise)
+        };
+        more < LAST_HAZARD
+            && (misses_weight || izip!([start, end], sum_at(&series, &[-1.0, 1.0])).any(misses_end))
     }
 
     fn quantile(&self, level: f64) -> f64 {
@@ -270,6 +272,6 @@ impl Written {
 
     /// The relative error of its values.
     pub fn error(&self) -> f64 {
-        ERROR * self.humps[0].0 / self.humps[0].1
+        ERROR * self.hump.0 / self.hump.1
     }
 }
