@@ -203,6 +203,21 @@ fn a_dense_graph_has_its_results_by_cramers_rule() {
 }
 
 #[test]
+fn the_determinants_of_a_state_model_hold_each_probability_in_its_place() {
+    let latex = sojourn(&["report", "graphs/kapur-warm-maintenance.json"]).ok();
+    let (definitions, results) = latex.split_once(r"\begin{vmatrix} ").unwrap();
+    let last = results.rsplit_once(r"\begin{vmatrix} ").unwrap().1.split_once(r" \end").unwrap().0;
+    let up = [0, 1, 2, 4, 6, 7, 8, 10];
+    let entry = |i: usize, j: usize| {
+        let name = format!("p_{{{i}{}{j}}}", if i.max(j) < 10 { "" } else { "," });
+        let is_defined = definitions.contains(&format!("{{{name}}} &"));
+        if is_defined { format!("-{name}") } else { u8::from(i == j).to_string() }
+    };
+    assert_eq!(last, up.map(|i| up.map(|j| entry(i, j)).join(" & ")).join(r" \\ "));
+    assert!(up.iter().all(|i| results.contains(&format!(r" \xi_{{{i}}} & "))));
+}
+
+#[test]
 fn queries_are_typeset_as_they_are_written() {
     for (query, latex) in [
         ("mttf^2/(1 - availability)", r"\frac{\mathrm{MTTF}^{2}}{1 - \text{availability}}"),

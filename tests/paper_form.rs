@@ -167,6 +167,10 @@ fn probabilities_that_add_up_to_one_shorten_the_cofactors() {
     assert!(cofactors.len() > 2 && cofactors.iter().all(|it| !it.text.contains('-')), "{parts:?}");
     assert_holds(&model, &solution.answers()[0], "availability");
 
+    // A factor of two of them is written alike in both.
+    let factor = cofactors[0].text.split_once('*').unwrap().1;
+    assert_eq!(cofactors.iter().filter(|it| it.text.ends_with(factor)).count(), 2, "{parts:?}");
+
     let (model, solution) = solve("gaver-parallel", &["mtbf"], Form::Paper);
     assert!(!solution.to_text().contains("(p01 + p02)"));
     assert_holds(&model, &solution.answers()[0], "mtbf");

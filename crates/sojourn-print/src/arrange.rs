@@ -54,6 +54,12 @@ fn base(factor: &Shared) -> &Shared {
     }
 }
 
+/// Whether it is what passes or is earned from one regeneration point to the next.
+fn is_per_visit(quantity: Quantity) -> bool {
+    use Quantity::{Amount, Count, SojournMoment, SojournTime, TimeSpent};
+    matches!(quantity, SojournTime | SojournMoment | Amount | TimeSpent | Count)
+}
+
 fn place(factor: &Shared) -> Place {
     match &**base(factor) {
         Shape::Integer(_) => Place::Number,
@@ -61,16 +67,7 @@ fn place(factor: &Shared) -> Place {
         // A cofactor follows its path.
         Shape::Name(_, Some(Quantity::Determinant)) => Place::Function,
         // A mean stay follows the probability that it is weighted with.
-        Shape::Name(
-            _,
-            Some(
-                Quantity::SojournTime
-                | Quantity::SojournMoment
-                | Quantity::Amount
-                | Quantity::TimeSpent
-                | Quantity::Count,
-            ),
-        ) => Place::Bracket,
+        Shape::Name(_, Some(quantity)) if is_per_visit(*quantity) => Place::Bracket,
         Shape::Name(_, Some(Quantity::PassageMoment | Quantity::EndingProbability)) => {
             Place::OverIndex
         }
@@ -138,16 +135,9 @@ fn term_key(term: &Shared) -> impl Ord + use<> {
     let bases: Vec<_> =
         factors().map(|factor| (base(factor).clone(), Reverse(exponent(factor)))).collect();
     let stay = above.last().and_then(|factor| match **factor {
-        Shape::Name(
-            name,
-            Some(
-                Quantity::SojournTime
-                | Quantity::SojournMoment
-                | Quantity::Amount
-                | Quantity::TimeSpent
-                | Quantity::Count,
-            ),
-        ) => Some(Name::new(&format!("i{}", subscript(name)))),
+        Shape::Name(name, Some(quantity)) if is_per_visit(quantity) => {
+            Some(Name::new(&format!("i{}", subscript(name))))
+        }
         _ => None,
     });
     let in_s = if functions == 0 { in_s } else { 0 };

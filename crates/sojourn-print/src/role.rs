@@ -37,6 +37,8 @@ pub enum Role {
     EndingProbability,
     /// The numerator or the denominator of a measure. These keep the order in which they come.
     Side,
+    /// U in a share U/(U + D).
+    CycleTime,
     /// Anything else.
     Other,
 }
@@ -56,7 +58,7 @@ pub(crate) fn role(part: Expr) -> Role {
         Some(Quantity::PassageMoment) => Role::PassageMoment,
         Some(Quantity::EndingProbability) => Role::EndingProbability,
         Some(Quantity::Side) => Role::Side,
-
+        Some(Quantity::CycleTime) => Role::CycleTime,
         None if part.function().is_some() => Role::Value,
         _ => Role::Other,
     }

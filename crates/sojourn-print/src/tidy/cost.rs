@@ -46,7 +46,7 @@ const REPEATED_SOJOURN_TIME: usize = 8;
 const NAME: usize = 2;
 
 /// A minor with fewer operations is written wherever it stands.
-const LEAST_MINOR: usize = 5;
+const LEAST_MINOR: usize = 4;
 
 /// Which parts get names.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -58,7 +58,8 @@ pub(crate) fn as_ratio_of_names(expr: Expr) -> Expr {
 }
 
 fn by_named_parts(expr: Expr, keeps_ones: bool) -> Expr {
-    let tidy = if expr.size() <= MOST_PARTS_SEARCHED { shortest } else { plainly };
+    let is_searched = expr.size() <= MOST_PARTS_SEARCHED;
+    let tidy = if is_searched { shortest } else { plainly };
     let is_higher_moment =
         expr.parts().into_iter().any(|it| quantity_of(it) == Some(Quantity::PassageMoment));
     let tidied = with_fewer_integrals(expr).rearranged(Expr::is_open, |part| {
@@ -80,6 +81,7 @@ fn by_named_parts(expr: Expr, keeps_ones: bool) -> Expr {
             Quantity::PassageMoment | Quantity::EndingProbability => {
                 with_names_closed(value, locally)
             }
+            Quantity::Determinant if is_searched => by_factors(value),
             Quantity::Side | Quantity::Determinant => with_names_closed(value, tidy),
             _ => with_flat_totals(definition(value, tidy)),
         };
@@ -97,6 +99,24 @@ fn by_named_parts(expr: Expr, keeps_ones: bool) -> Expr {
         let (local, fraction) = (locally(whole), locally(whole.normal()));
         if cost(fraction) <= cost(local) { fraction } else { local }
     })
+}
+
+/// The shortest form of a cofactor. Each factor is tidied alone, so that it looks the same in every cofactor.
+fn by_factors(cofactor: Expr) -> Expr {
+    let whole = with_names_closed(cofactor, shortest);
+    if whole.is_sum() {
+        return whole;
+    }
+    let factor = |(base, exponent): (Expr, i64)| {
+        with_names_closed(base.expanded(), |it| {
+            std::cmp::min_by_key(plainly(it), it, |&it| cost(it))
+        })
+        .powi(exponent)
+    };
+    let product: Expr = whole.split_coefficient().1.factors().into_iter().map(factor).product();
+    Some(product.scale(&whole.coefficient()))
+        .filter(|&it| own_length(it) <= own_length(whole))
+        .unwrap_or(whole)
 }
 
 /// The form of a gain, a transition probability or an amount. `tidy` may find a shorter one.

@@ -35,7 +35,7 @@ pub(crate) struct Worked {
 }
 
 /// Whether `query` is a number, or a formula of at most so many operations whose parts all say what they are,
-/// and in which the reader need not count brackets to see what is divided.
+/// and whose fractions each fit on a line.
 pub(crate) fn is_plain(session: &Session, query: &str, longest: usize) -> bool {
     let answer = || {
         session.answer(&parse_queries(&[query], &session.options)?[0], &mut session.typesetter())
@@ -43,7 +43,7 @@ pub(crate) fn is_plain(session: &Session, query: &str, longest: usize) -> bool {
     answer().is_ok_and(|answer| match printed(&answer) {
         Printed::Formula(formula) => {
             formula.length() <= longest
-                && formula.body().slashes(ARTICLE_WIDTH) <= 1
+                && formula.body().slashes(ARTICLE_WIDTH) == 0
                 && formula
                     .parts()
                     .iter()
@@ -81,7 +81,10 @@ impl Worked {
         let parsed = parse_queries(&[query], &session.options)?.remove(0);
         let measure = Measure::named(query.split('(').next().unwrap_or(query), query.contains('('));
         let is_long_run = measure.is_some_and(|it| it.kind() == Kind::LongRun);
-        let has_step = (is_long_run || measure == Some(Measure::Mttf))
+        let is_long_transform = measure == Some(Measure::Transform)
+            && session.chooses_form()
+            && !is_plain(session, query, usize::MAX);
+        let has_step = (is_long_run || is_long_transform || measure == Some(Measure::Mttf))
             && !session.derive(&parsed)?.is_constant()
             && has_several_points(session, is_long_run);
         let by_cofactors =
@@ -95,6 +98,7 @@ impl Worked {
             Some(_) if is_main => typesetter.as_if_alone(|it| session.answer(&parsed, it))?,
             _ => session.answer(&parsed, typesetter)?,
         };
+        let by_cofactors = by_cofactors.filter(|_| !is_long_transform);
         let reason =
             by_cofactors.as_ref().map(|_| reason(session, is_long_run)).unwrap_or_default();
         Ok(Self { by_cofactors, answer, reason })

@@ -28,7 +28,7 @@ const LONGEST_TRANSFORM: usize = 200;
 /// The same for the variance.
 const LONGEST_VARIANCE: usize = 42;
 /// A mean with more minors is given by its determinants.
-const MOST_MINORS: usize = 3;
+const MOST_MINORS: usize = 1;
 const OF_VARIANCE: &str = "The variance of the time to the first failure is";
 const BY_DETERMINANTS: &str = "The transform of the time to the first failure is a ratio of determinants, by Cramer's rule. \
     Take the unit matrix less that of the gains between the points that are up. The denominator is its determinant, and the \
@@ -82,7 +82,7 @@ impl Draft<'_> {
         if plan.has(Gain) {
             self.add_result("The gain from the source to the sink is", Gain.name(), LONGEST_RESULT);
         }
-        self.add_time_to_failure(plan);
+        self.add_time_to_failure(plan, true);
     }
 
     fn derive_states(&mut self, states: &StateGraph, plan: &Plan) {
@@ -98,7 +98,7 @@ impl Draft<'_> {
             if has_gains {
                 self.add_paths_and_loops();
             }
-            self.add_time_to_failure(plan);
+            self.add_time_to_failure(plan, has_gains);
         }
         if plan.has(Availability) {
             self.document.heading("Availability");
@@ -117,7 +117,7 @@ impl Draft<'_> {
         self.add_parts(split, plan.has_long_run);
         if plan.has(Mttf) {
             self.document.heading("Mean time to system failure");
-            self.add_time_to_failure(plan);
+            self.add_time_to_failure(plan, false);
         }
         if plan.has(Availability) {
             self.document.heading("Availability");
@@ -191,28 +191,39 @@ impl Draft<'_> {
         Worked::new(self.session, measure.name(), &mut self.session.typesetter()).ok()
     }
 
-    /// The transform as a ratio of determinants, and the mean of a dense flow graph too. Says whether
+    /// The transform as a ratio of determinants, and the mean too if the graph is dense. Says whether
     /// the mean was added.
-    fn add_determinants(&mut self, plan: &Plan) -> bool {
+    fn add_determinants(&mut self, plan: &Plan, has_gains: bool) -> bool {
         self.document.paragraph(BY_DETERMINANTS);
-        let (network, is_dense) = match self.session.analysis.shown() {
-            Ok(System::Flow(flow)) => (
-                Some(flow_network(self.session, &flow.stopped()).0),
-                self.unasked(Mttf, plan).is_some_and(|it| it.minors() > MOST_MINORS),
-            ),
-            _ => (kernel_network(self.session, true).ok(), false),
+        let session = self.session;
+        let (network, is_flow) = match session.analysis.shown() {
+            Ok(System::Flow(flow)) => (Some(flow_network(session, &flow.stopped()).0), true),
+            _ => (kernel_network(session, true).ok().filter(|_| has_gains), false),
         };
-        let Some(determinants) = network.as_ref().and_then(Determinants::new) else { return false };
+        let is_dense = self.unasked(Mttf, plan).is_some_and(|it| it.minors() > MOST_MINORS);
+        let determinants = network.as_ref().and_then(|it| match is_flow {
+            true => Determinants::new(it),
+            false => Determinants::of_states(session, it),
+        });
+        let Some(determinants) = determinants else { return false };
         let [transform, mean] = [Transform, Mttf].map(|it| self.symbols.of_query(it.name()));
         let mut has_mean = false;
         let added = self.try_adding(LONGEST_RESULT, |Passage { document, typesetter, .. }| {
             document.equations(
                 determinants.transform(typesetter).map(|it| Equation::new(transform, it)),
             );
-            if let Some((ratio, times)) = is_dense.then(|| determinants.mean(typesetter)).flatten()
-            {
+            let found = match is_flow {
+                _ if !is_dense => None,
+                true => determinants.mean(typesetter),
+                false => {
+                    determinants.mean_of_states(session, typesetter).map(|it| (it, Vec::new()))
+                }
+            };
+            if let Some((ratio, times)) = found {
                 document.paragraph(MEAN_BY_DETERMINANTS).equations([Equation::new(mean, ratio)]);
-                document.paragraph("where").equation_set(times);
+                if !times.is_empty() {
+                    document.paragraph("where").equation_set(times);
+                }
                 has_mean = true;
             }
             Ok(())
@@ -220,7 +231,8 @@ impl Draft<'_> {
         added.is_ok() && has_mean
     }
 
-    fn add_time_to_failure(&mut self, plan: &Plan) {
+    /// `has_gains` says whether those of the branches have been defined.
+    fn add_time_to_failure(&mut self, plan: &Plan, has_gains: bool) {
         if !plan.has(Mttf) {
             return;
         }
@@ -230,7 +242,7 @@ impl Draft<'_> {
         let has_transform = plan.has(Transform)
             && !is_too_long
             && self.add_result(lead, Transform.name(), LONGEST_RESULT).is_some();
-        let has_mean = is_too_long && self.add_determinants(plan);
+        let has_mean = is_too_long && self.add_determinants(plan, has_gains);
         let lead = match has_transform {
             true => "The mean is",
             false => "The mean time to the first failure is",

@@ -107,7 +107,7 @@ fn noun(role: Role) -> Option<[&'static str; 2]> {
         ],
         Role::Minor => ["repeated minor", "repeated minors"],
         Role::Cofactor => ["cofactor", "cofactors"],
-        Role::Value | Role::Side | Role::Other => return None,
+        Role::Value | Role::Side | Role::CycleTime | Role::Other => return None,
     })
 }
 
