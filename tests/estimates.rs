@@ -328,3 +328,12 @@ fn outages_are_counted_over_ten_years_of_services() {
     // By a separate inversion of the transform, in quadruple precision.
     assert_right_digits(SERVICED, &[("count(down, 89790)", "20.2749175169816")], &set, 10);
 }
+
+#[test]
+fn a_faint_peak_that_is_lost_after_many_rounds_costs_digits() {
+    let hazard = "f=failure_rate(0.0001 + 1e-12*max(0, 1 - abs((t - 0.61)/0.001)))";
+    let set = [hazard, "g=exponential(1)", "due=deterministic(10)", "h=exponential(5000)"];
+    // In incomplete gamma functions, to the first order in the peak's height.
+    let model = SERVICED.replace(r#"["failed", "service"]"#, r#"["failed"]"#);
+    assert_honest(&model, "density(200.614)", &set, 9.801_388_869_894e-5);
+}

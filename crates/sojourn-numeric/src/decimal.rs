@@ -210,12 +210,10 @@ impl Decimal {
                 wanted,
                 Some(format!("no digit holds: it is zero, or smaller than 1e{exponent}")),
             )),
-            Some(_) => Err(Cause::Inaccurate.error(format!(
-                "no digit of the value can be vouched for: it is about {:.3e}, give or take {:.1e}",
-                ball.to_f64(),
-                ball.radius().to_f64()
-            ))
-            .help("`sojourn simulate` gives an estimate")),
+            // An estimate that gives no digit is no range to rely on either.
+            Some(_) => Err(Cause::Inaccurate
+                .error("no digit of the value can be vouched for")
+                .help("`sojourn simulate` gives an estimate")),
         }
     }
 

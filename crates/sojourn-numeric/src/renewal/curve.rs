@@ -49,13 +49,13 @@ const PATIENT: [Resolution; 2] = [
         terms: 11,
         tolerance: 1e-8,
         shortest_share: SHORTEST_SHARES[0],
-        most_work: 600_000_000,
+        most_work: 1_500_000_000,
     },
     Resolution {
         terms: 13,
         tolerance: 1e-10,
         shortest_share: SHORTEST_SHARES[1],
-        most_work: 1_200_000_000,
+        most_work: 3_000_000_000,
     },
 ];
 /// The two are also compared at these places of a panel, since they may agree at one by luck.
@@ -144,9 +144,14 @@ impl Curve {
         let [longer, shorter] = SHORTEST_SHARES.map(|share| share * finer.time_scale());
         let kept =
             process.durations.iter().map(|it| it.early_share(shorter, longer)).fold(0.0, f64::max);
+        // Once random times have moved a faint peak off the marks, both resolutions may lose it.
+        let has_peaks = process.tally == Tally::Rate
+            && process.counts_moves()
+            && process.durations.iter().any(Duration::has_written_corner);
+        let faint = if has_peaks { finer.least_peak() } else { 0.0 };
         let error = DIFFERENCES / (1.0 - kept) * (difference + drift[0].max(drift[1]))
             + (law_error + ROUNDING) * roundings * value.abs()
-            + ROUNDING * height
+            + (ROUNDING + faint) * height
             + SMALLEST.max(TINY * rough);
         (value.is_finite() && error.is_finite())
             .then(|| Ball::from_f64(value, 0.0).widen(&Ball::from_f64(error, 0.0)).real())

@@ -126,6 +126,11 @@ impl Duration {
         totals
     }
 
+    /// Whether a formula gives it a peak or a corner, which may be of any height.
+    pub fn has_written_corner(&self) -> bool {
+        self.components.iter().any(|it| !it.law.corners().is_empty())
+    }
+
     /// Whether it may end at other times than fixed ones.
     pub fn has_density(&self) -> bool {
         !self.components.is_empty()

@@ -202,6 +202,11 @@ impl Solution {
         Some(Located { instant, ends: [start, end], doubt, may_hide_spike })
     }
 
+    /// The share of a function's size below which a peak does not make a panel shorter.
+    pub fn least_peak(&self) -> f64 {
+        self.setting.rule.tolerance * self.setting.rule.terms as f64
+    }
+
     pub fn time_scale(&self) -> f64 {
         self.setting.time_scale
     }
