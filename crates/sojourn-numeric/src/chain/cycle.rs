@@ -192,6 +192,7 @@ impl<'a> Cycle<'a> {
             (budget, (0..=self.sides.len()).map(|index| self.per_visit(index)).collect_vec());
         let highest =
             sides.iter().map(|side| side.iter().map(|it| it.1.magnitude()).max()).collect_vec();
+        let farthest = sides.iter().filter_map(|side| Some(side.first()?.0)).max().unwrap_or(0);
         let (mut mass, mut most_steps, mut last_look) = (self.cut_at(self.wanted), None, None);
         loop {
             let work: usize = (0..SWEEPS_PER_LOOK).map(|_| self.sweep(&mut mass)).sum();
@@ -210,6 +211,12 @@ impl<'a> Cycle<'a> {
                 let looks = bits.saturating_add(left.magnitude()).max(0)
                     / before.saturating_sub(left.magnitude()).max(1);
                 budget.checked_sub(work.saturating_mul(looks as usize))?;
+            }
+            // So would mass that is far from reaching a side, since each further state costs more than the last.
+            if (allowed - budget) / mass.reached > allowed / farthest.max(1)
+                && mass.reached <= farthest
+            {
+                return None;
             }
             if left.magnitude() > -bits {
                 continue;
