@@ -165,6 +165,13 @@ fn a_report_has_the_sections_of_a_paper() {
 }
 
 #[test]
+fn a_symbol_that_only_the_profit_has_is_in_the_notation() {
+    let latex = sojourn_on(COSTED, &["report", "-"]).ok();
+    let rows: Vec<&str> = latex.lines().filter(|it| it.contains("coefficient")).collect();
+    assert!(matches!(rows[..], [row] if row.contains("{$K$} &")), "{rows:?}");
+}
+
+#[test]
 fn a_sweep_leaves_the_derivation_in_symbols() {
     let values = ["--set=mu=4", "--set=g=exponential(3)", "--over=nu=1,2", "--query=mttf"];
     let latex = sojourn_on(COSTED, &[&["report", "-"], &values[..]].concat()).ok();

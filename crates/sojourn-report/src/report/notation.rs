@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 use sojourn_algebra::{Expr, Law, LawKind, Name};
+use sojourn_analysis::session::parse_queries;
 use sojourn_graph::{FlowGraph, StateGraph, System, Trigger};
 use sojourn_moments::Measure::{self, *};
 use sojourn_page::{Math, Phrase, Table};
@@ -57,6 +58,9 @@ impl Draft<'_> {
             System::States(states) => self.rows_of_states(states),
             System::Flow(flow) => self.rows_of_flow(flow),
         };
+        for name in &plan.defined {
+            rows.extend(self.row_of_coefficients(name, &rows));
+        }
         let measure_of = |query: &str| {
             let call = query.strip_suffix(')').and_then(|it| it.split_once('('));
             let call = call.filter(|(_, arguments)| !arguments.contains(')'));
@@ -105,6 +109,18 @@ impl Draft<'_> {
             format!("Table {} gives the symbols that are used below.", self.document.next_table());
         self.document.heading("Notation").paragraph(sentence).table(table);
         Ok(())
+    }
+
+    /// The free symbols of a `defined` measure, such as a profit, that none of the `rows` has.
+    fn row_of_coefficients(&self, defined: &str, rows: &[Row]) -> Option<Row> {
+        let query = parse_queries(&[defined], &self.session.options).ok()?.pop()?;
+        let mut symbols = unknowns(self.session.derive(&query).into_iter()).0;
+        symbols.retain(|name| {
+            let own = self.symbols.of_name(&name.text());
+            !rows.iter().flat_map(|row| &row.0).any(|it| it.latex == own.latex)
+        });
+        let meaning = Phrase::from(agreeing(&symbols, "coefficient in ", "coefficients in "));
+        Some((self.names(&symbols), meaning.math(self.symbols.of_query(defined))))
     }
 
     fn names(&self, names: &[Name]) -> Vec<Math> {
