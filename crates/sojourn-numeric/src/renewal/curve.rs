@@ -112,7 +112,8 @@ impl Curve {
         let (process, rough) = (&self.process, time.to_f64());
         coarser.reach(rough)?;
         let Located { instant, ends: [start, end], doubt, may_hide_spike } = finer.locate(time)?;
-        if may_hide_spike && process.tally == Tally::Rate && process.counts_moves() {
+        let is_rate_of_moves = process.tally == Tally::Rate && process.counts_moves();
+        if may_hide_spike && is_rate_of_moves {
             return None;
         }
         coarser.reach(end.min(2.0 * rough))?;
@@ -145,9 +146,8 @@ impl Curve {
         let kept =
             process.durations.iter().map(|it| it.early_share(shorter, longer)).fold(0.0, f64::max);
         // Once random times have moved a faint peak off the marks, both resolutions may lose it.
-        let has_peaks = process.tally == Tally::Rate
-            && process.counts_moves()
-            && process.durations.iter().any(Duration::has_written_corner);
+        let has_peaks =
+            is_rate_of_moves && process.durations.iter().any(Duration::has_written_corner);
         let faint = if has_peaks { finer.least_peak() } else { 0.0 };
         let error = DIFFERENCES / (1.0 - kept) * (difference + drift[0].max(drift[1]))
             + (law_error + ROUNDING) * roundings * value.abs()

@@ -9,6 +9,12 @@ fn is_fraction(part: Expr) -> bool {
     part.factors().iter().any(|factor| factor.1 < 0)
 }
 
+/// The factors above and below the line of each fraction in `expr`.
+fn sides_of_fractions(expr: Expr) -> Vec<Expr> {
+    let parts = post_order(&[expr], Expr::is_arithmetic).into_iter();
+    parts.filter(|&it| is_fraction(it)).flat_map(Expr::factors).map(|it| it.0).collect()
+}
+
 /// Whether a minus hides the sign of `expr`, or of anything that it divides by.
 pub(crate) fn is_difference(expr: Expr) -> bool {
     let factors = expr.factors().into_iter().map(|it| it.0);
@@ -21,9 +27,7 @@ pub(crate) fn is_difference(expr: Expr) -> bool {
 
 /// Whether a fraction is subtracted inside a fraction.
 pub(crate) fn has_nested_difference(expr: Expr) -> bool {
-    let fractions =
-        post_order(&[expr], Expr::is_arithmetic).into_iter().filter(|&it| is_fraction(it));
-    let mut terms = fractions.flat_map(Expr::factors).flat_map(|(side, _)| side.terms());
+    let mut terms = sides_of_fractions(expr).into_iter().flat_map(Expr::terms);
     terms.any(|term| term.coefficient().sign().is_lt() && is_fraction(term))
 }
 
@@ -34,10 +38,7 @@ pub(crate) fn has_bracket_of_either_sign(expr: Expr) -> bool {
 
 /// Whether `expr` has a fraction inside a fraction.
 pub(super) fn has_nested_fraction(expr: Expr) -> bool {
-    let fractions =
-        post_order(&[expr], Expr::is_arithmetic).into_iter().filter(|&it| is_fraction(it));
-    let sides: Vec<Expr> = fractions.flat_map(Expr::factors).map(|it| it.0).collect();
-    post_order(&sides, Expr::is_arithmetic).into_iter().any(is_fraction)
+    post_order(&sides_of_fractions(expr), Expr::is_arithmetic).into_iter().any(is_fraction)
 }
 
 /// `expr` with each lone fraction in a numerator cleared: (ad + b)/(cd) for (a + b/d)/c. Several

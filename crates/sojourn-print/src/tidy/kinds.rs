@@ -22,5 +22,5 @@ pub(super) fn stand_in(number: usize) -> Expr {
 
 /// Whether `part` is a symbol of the model's own.
 pub(super) fn is_parameter(part: Expr) -> bool {
-    part.as_symbol().is_some_and(|name| !name.to_string().starts_with(STAND_IN))
+    part.as_symbol().is_some_and(|name| !name.text().starts_with(STAND_IN))
 }
